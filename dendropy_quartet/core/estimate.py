@@ -1,0 +1,33 @@
+"""What every tree builder returns."""
+
+from dataclasses import dataclass
+
+from dendropy_quartet.core.topology import Topology
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A species tree on the taxa of the loci, and what its builder knows about it."""
+
+    tree: Topology
+    #: Whether the root means something, as it does under a criterion that depends on it.
+    rooted: bool = False
+    #: The value of the builder's own criterion, if it has one.
+    score: float | None = None
+    normalised_score: float | None = None
+    #: Whether no tree can score better.
+    optimal: bool = False
+    #: Every tree kept with the best score, `tree` included; empty if ties are not tracked.
+    tied: tuple[Topology, ...] = ()
+    #: Whether the lengths of `tree` are in coalescent units, and so replace the usual estimates.
+    has_lengths: bool = False
+    #: Lines for the summary.
+    notes: tuple[str, ...] = ()
+
+
+class SearchInterrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search; `best` is what it had found."""
+
+    def __init__(self, best: Estimate) -> None:
+        super().__init__()
+        self.best = best

@@ -1,0 +1,140 @@
+"""Many trees as flat arrays, as they were read and before their labels mean anything."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+
+from dendropy_quartet.core.arrays import Floats, Indices, Ints
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.topology import Topology
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a run of trees came from: a file, or objects that the caller passed."""
+
+    name: str
+    count: int
+    #: The names that the trees carry themselves; empty where they have none.
+    titles: Sequence[str] = ()
+    #: The line on which each tree starts; empty for objects.
+    lines: Sequence[int] = ()
+
+
+class Origins:
+    """The name and the place of every tree in a list of sources."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self.sources = tuple(sources)
+        self.starts: list[int] = np.cumsum([0, *(source.count for source in sources)]).tolist()
+
+    def place(self, tree: int) -> str:
+        """Say where to find a tree, for a message."""
+        which = bisect_right(self.starts, tree) - 1
+        source, index = self.sources[which], tree - self.starts[which]
+        line = f", line {source.lines[index]}" if source.lines else ""
+        return f"{source.name}, tree {index + 1}{line}"
+
+    def names(self) -> list[str]:
+        """Name each tree by its own title, else by its file and its number there."""
+        short = [PurePath(source.name).name for source in self.sources]
+        repeats = Counter(short)
+        names: list[str] = []
+        for source, file in zip(self.sources, short, strict=True):
+            stem = source.name if repeats[file] > 1 else file
+            for index in range(source.count):
+                title = source.titles[index] if source.titles else ""
+                if not source.lines:
+                    names.append(title or str(len(names) + 1))
+                elif source.count == 1:
+                    names.append(stem)
+                else:
+                    names.append(title if title and len(short) == 1 else f"{stem}:{index + 1}")
+        return names
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """What a forest knows of each node beside its place in the tree."""
+
+    length: Floats
+    #: Each node's position in `marks`, or -1.
+    mark: Indices
+    #: The distinct pairs of an inner label and the comments, in brackets, on the same node.
+    marks: list[tuple[str, str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """Trees laid end to end; tree t has the nodes ``offsets[t]:offsets[t + 1]``, in preorder.
+
+    `parent` counts from the tree's own root, which has -1. `leaf` is a
+    position in `labels`, or -1 for an inner node.
+    """
+
+    offsets: Ints
+    parent: Indices
+    leaf: Indices
+    labels: list[str]
+    origins: Origins
+    details: Details | None = None
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def nodes(self, tree: int) -> slice:
+        """Return the nodes of one tree."""
+        return slice(int(self.offsets[tree]), int(self.offsets[tree + 1]))
+
+    def topology(self, tree: int) -> Topology:
+        """Return one tree, node for node, with its own leaves as sorted taxa."""
+        nodes = self.nodes(tree)
+        leaf = self.leaf[nodes]
+        names = [self.labels[label] for label in leaf[leaf >= 0].tolist()]
+        position = {name: index for index, name in enumerate(sorted(names))}
+        if len(position) < len(names):
+            raise InputError(
+                f"{self.origins.place(tree)}: the label {Counter(names).most_common(1)[0][0]!r} "
+                "is on more than one tip; a species tree names each species once"
+            )
+        taxon = np.full(len(leaf), -1, dtype=np.int32)
+        taxon[leaf >= 0] = [position[name] for name in names]
+        length = self.details.length[nodes] if self.details else np.full(len(leaf), np.nan)
+        return Topology(tuple(position), self.parent[nodes], taxon, length)
+
+
+def join_forests(forests: Sequence[Forest]) -> Forest:
+    """Lay forests end to end, with one list of labels."""
+    if len(forests) == 1:
+        return forests[0]
+    labels: dict[str, int] = {}
+    leaves, offsets = [], [np.zeros(1, dtype=np.int64)]
+    for forest in forests:
+        numbers = [labels.setdefault(label, len(labels)) for label in forest.labels]
+        leaves.append(np.array([*numbers, -1], dtype=np.int32)[forest.leaf])
+        if len(forest):
+            offsets.append(forest.offsets[1:] + offsets[-1][-1])
+    details = [forest.details for forest in forests if forest.details]
+    return Forest(
+        np.concatenate(offsets),
+        np.concatenate([forest.parent for forest in forests]),
+        np.concatenate(leaves),
+        list(labels),
+        Origins([source for forest in forests for source in forest.origins.sources]),
+        _join_details(details) if len(details) == len(forests) else None,
+    )
+
+
+def _join_details(parts: Sequence[Details]) -> Details:
+    marks: list[tuple[str, str]] = []
+    numbers = []
+    for part in parts:
+        numbers.append(np.where(part.mark < 0, -1, part.mark + len(marks)).astype(np.int32))
+        marks += part.marks
+    return Details(np.concatenate([part.length for part in parts]), np.concatenate(numbers), marks)

@@ -1,0 +1,37 @@
+"""A tree with the values that are to be shown on its branches."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from dendropy_quartet.core.topology import Topology
+
+#: The annotations that we write on trees, and replace when we annotate again.
+ANNOTATIONS = (
+    *("pp", "branch", "en", "q1", "q2", "q3", "f1", "f2", "f3", "pp1", "pp2", "pp3"),
+    *("quartets", "unbounded", "bootstrap"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledTree:
+    """What a writer or a host library needs to show a result.
+
+    All numbers in it are finite, apart from NaN for a branch with no length.
+    """
+
+    tree: Topology
+    rooted: bool = False
+    #: The one number that labels the branch above a node.
+    support: Mapping[int, float] = field(default_factory=dict)
+    #: Further numbers of the branch above a node, by name.
+    values: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+
+
+def label_text(value: float) -> str:
+    """Format a support value, with six significant digits."""
+    return f"{value:.6g}"
+
+
+def value_pairs(values: Mapping[str, float], separator: str) -> str:
+    """Format further values as name=value, in full precision."""
+    return separator.join(f"{name}={value!r}" for name, value in values.items())

@@ -1,0 +1,10 @@
+"""Bounds on input, far above real data, past which a reader refuses at once."""
+
+#: Taxa in a data set, and leaves in one tree. A tree's quartets then fit in 63 bits.
+MAX_TAXA = 100_000
+#: Bytes in one label.
+MAX_LABEL = 10_000
+#: Open parentheses at one point of a tree.
+MAX_NESTING = 200_000
+#: Bytes that one compressed file may unpack to.
+MAX_UNPACKED = 4 * 2**30

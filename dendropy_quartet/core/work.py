@@ -1,0 +1,133 @@
+"""Running work in chunks: on threads, on the caller's executor, or in place.
+
+Callers cut their work by its size alone and combine results in task order,
+so an answer never depends on who computed it.
+"""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+from dendropy_quartet.core.errors import InputError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+Result = TypeVar("Result")
+
+#: The seed of every function that draws random numbers, unless the caller gives another.
+DEFAULT_SEED = 1
+
+
+class Progress(Protocol):
+    """Hears how far a stage of the work has come."""
+
+    def __call__(self, stage: str, done: int, total: int, remark: str = "") -> None:
+        """Report `done` steps of `total`; the stage ends when the two are equal."""
+
+
+def available_cores() -> int:
+    """Return the cores that this process may use, which a scheduler may have limited."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def spans(count: int, size: int) -> list[tuple[int, int]]:
+    """Cut ``range(count)`` into (start, stop) pairs of at most `size` items."""
+    size = max(1, size)
+    return [(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+@dataclass(frozen=True)
+class Work:
+    """Where tasks run, and who is told of their progress.
+
+    Attributes
+    ----------
+    threads
+        How many threads to start; None means every available core.
+    executor
+        A `concurrent.futures.Executor` or a Dask client, used instead of threads.
+    progress
+        Told of each named stage.
+    """
+
+    threads: int | None = None
+    executor: Any = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.threads is not None and self.threads < 1:
+            raise InputError(f"the number of threads must be 1 or more, not {self.threads}")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError(
+                "executor must be a concurrent.futures executor or a Dask client, "
+                f"not {type(self.executor).__name__}"
+            )
+
+    def report(self, stage: str, done: int, total: int, remark: str = "") -> None:
+        """Pass on the progress of a stage, if it has a name and anyone listens."""
+        if self.progress and stage:
+            self.progress(stage, done, total, remark)
+
+    def map(
+        self,
+        function: Callable[..., Result],
+        tasks: Iterable[tuple[Any, ...]],
+        count: int,
+        stage: str = "",
+    ) -> Iterator[Result]:
+        """Yield ``function(*task)`` for each of `count` tasks, in order.
+
+        Few tasks are under way at once, so `tasks` may be a generator of large
+        items. For other processes to run them, function and tasks must pickle.
+        Keep a task under a second or so: Ctrl-C waits for those that are running.
+        """
+        self.report(stage, 0, count)
+        for done, result in enumerate(self._run(function, tasks, count), 1):
+            self.report(stage, done, count)
+            yield result
+
+    def _run(
+        self, function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]], count: int
+    ) -> Iterator[Result]:
+        threads = min(self.threads or available_cores(), count)
+        if self.executor is None and threads <= 1:
+            yield from (function(*task) for task in tasks)
+            return
+        pending: deque[Future[Result]] = deque()
+        with self._pool(threads) as (pool, workers):
+            try:
+                for task in tasks:
+                    pending.append(pool.submit(function, *task))
+                    if len(pending) > 2 * workers:
+                        yield pending.popleft().result()
+                while pending:
+                    yield pending.popleft().result()
+            finally:
+                for future in pending:
+                    future.cancel()
+
+    @contextmanager
+    def _pool(self, threads: int) -> Iterator[tuple[Executor, int]]:
+        if self.executor is None:
+            from concurrent.futures import ThreadPoolExecutor
+
+            with ThreadPoolExecutor(threads) as pool:
+                yield pool, threads
+        elif hasattr(self.executor, "get_executor"):
+            workers = sum(self.executor.nthreads().values())
+            yield self.executor.get_executor(pure=False), max(workers, threads)
+        else:
+            # Executors do not tell their size, so `threads` is the caller's way to say it.
+            yield self.executor, self.threads or max(available_cores(), 16)
+
+
+#: For work that is itself one task among many.
+SERIAL = Work(threads=1)

@@ -1,0 +1,33 @@
+"""Declare one extension for each Cython file; the metadata is in setup.cfg."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+# No -march flag: core/simd.h picks wider instructions at run time. Fused
+# multiply-add stays off so that every processor rounds alike.
+FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off"]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+}
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=["dendropy_quartet/core", source.parent.as_posix()],
+        extra_compile_args=FLAGS,
+    )
+    for source in sorted(Path("dendropy_quartet").rglob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(extensions, build_dir="build", compiler_directives=DIRECTIVES),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
