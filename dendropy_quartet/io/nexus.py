@@ -1,0 +1,189 @@
+"""The commands of a NEXUS file, and its trees."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.forest import Forest, Origins, Source, join_forests
+from dendropy_quartet.io.newick import parse_newick
+from dendropy_quartet.io.text import place
+
+_HEADER = re.compile(rb"(?:\s|\[[^\]]*+\])*+#nexus", re.I)
+_BLANKS = re.compile(rb"\s*")
+_BRACKET = re.compile(rb"[\[\]]")
+_QUOTED = re.compile(rb"'(?:[^']++|'')*+'")
+_WORD = re.compile(rb"[^\s\[=,;]+|[=,;]")
+
+
+@dataclass(frozen=True)
+class Command:
+    """One command: its block and name in lower case, and the span of what follows the name."""
+
+    block: str
+    name: str
+    start: int
+    #: The offset of the closing ';', or the end of a text that lacks it.
+    end: int
+
+
+@dataclass(frozen=True)
+class Token:
+    """A word without its quotes, or one of ``=``, ``,`` and ``;``."""
+
+    text: str
+    start: int
+    end: int
+    quoted: bool = False
+
+    def is_mark(self, mark: str) -> bool:
+        """Tell whether this is a punctuation mark, and not a name that looks like it."""
+        return self.text == mark and not self.quoted
+
+
+def is_nexus(data: bytes) -> bool:
+    """Tell whether a text starts with #NEXUS."""
+    return bool(_HEADER.match(data))
+
+
+def skip_comment(data: bytes, start: int, name: str) -> int:
+    """Return the offset after the comment that opens at `start`."""
+    depth = 0
+    for bracket in _BRACKET.finditer(data, start):
+        depth += 1 if bracket.group() == b"[" else -1
+        if not depth:
+            return bracket.end()
+    raise InputError(f"{place(data, start, name)}: this comment is never closed; add a ']'")
+
+
+def tokens(data: bytes, start: int, end: int, name: str) -> Iterator[Token]:
+    """Yield the tokens between two offsets, passing over comments."""
+    while (blanks := _BLANKS.match(data, start, end)) and (start := blanks.end()) < end:
+        if data.startswith(b"[", start):
+            start = skip_comment(data, start, name)
+            continue
+        quoted = data.startswith(b"'", start)
+        word = (_QUOTED if quoted else _WORD).match(data, start, end)
+        if not word:
+            raise InputError(f"{place(data, start, name)}: this quote is never closed")
+        text = word.group()[1:-1].replace(b"''", b"'") if quoted else word.group()
+        yield Token(text.decode(), start, word.end(), quoted)
+        start = word.end()
+
+
+def commands(data: bytes, name: str) -> Iterator[Command]:
+    """Yield the commands of a NEXUS text, ``begin`` and ``end`` included."""
+    header = _HEADER.match(data)
+    at, block = header.end() if header else 0, ""
+    while first := next(tokens(data, at, len(data), name), None):
+        if first.is_mark(";"):
+            at = first.end
+            continue
+        word, end = first.text.lower(), _command_end(data, first.end, name)
+        if word == "#nexus":  # Files joined with cat repeat the header.
+            at = first.end
+            continue
+        if word == "begin":
+            block = next((t.text.lower() for t in tokens(data, first.end, end, name)), "")
+        yield Command(block, word, first.end, end)
+        if word in ("end", "endblock"):
+            block = ""
+        at = min(end + 1, len(data))
+
+
+def _command_end(data: bytes, at: int, name: str) -> int:
+    """Find the next ';' outside quotes and comments; `find` crosses a large matrix at once."""
+    end = quote = comment = -1
+    while True:
+        if end < at:
+            end = _find(data, b";", at, len(data))
+        if quote < at:
+            quote = _find(data, b"'", at, end)
+        if comment < at:
+            comment = _find(data, b"[", at, end)
+        if end <= min(quote, comment):
+            return end
+        if comment < quote:
+            at = skip_comment(data, comment, name)
+        elif data[quote - 1] not in b" \t\n(),=]":  # An apostrophe within a word.
+            at = quote + 1
+        elif word := _QUOTED.match(data, quote):
+            at = word.end()
+        else:
+            raise InputError(f"{place(data, quote, name)}: this quote is never closed")
+
+
+def _find(data: bytes, mark: bytes, start: int, end: int) -> int:
+    found = data.find(mark, start, end)
+    return end if found < 0 else found
+
+
+@dataclass
+class _TreesBlock:
+    taxa: list[str]
+    translation: dict[str, str] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)
+    spans: list[tuple[int, int]] = field(default_factory=list)
+
+    def parse(self, data: bytes, name: str, details: bool) -> Forest:
+        forest = parse_newick(data, name, details=details, spans=self.spans, titles=self.titles)
+        # Without a translation, a number stands for a taxon by its place in the TAXA block.
+        numbered = not self.translation and not set(forest.labels) <= set(self.taxa)
+        table = {str(n): t for n, t in enumerate(self.taxa, 1)} if numbered else self.translation
+        return replace(forest, labels=[table.get(label, label) for label in forest.labels])
+
+
+def parse_nexus_trees(data: bytes, name: str, *, details: bool = False) -> Forest:
+    """Parse the trees of every TREES block."""
+    taxa: list[str] = []
+    blocks: list[_TreesBlock] = []
+    for command in commands(data, name):
+        words = tokens(data, command.start, command.end, name)
+        if command.name == "taxlabels":
+            taxa = [word.text for word in words]
+        elif command.block != "trees":
+            continue
+        elif command.name == "begin":
+            blocks.append(_TreesBlock(taxa))
+        elif command.name == "translate":
+            blocks[-1].translation = _translation(list(words), data, name)
+        elif command.name in ("tree", "utree"):
+            title: list[str] = []
+            for word in words:
+                if word.is_mark("="):
+                    blocks[-1].titles.append(" ".join(title))
+                    blocks[-1].spans.append((word.end, min(command.end + 1, len(data))))
+                    break
+                title += [] if word.is_mark("*") else [word.text]
+            else:
+                raise InputError(
+                    f"{place(data, command.start, name)}: write a tree as 'tree NAME = (...);'"
+                )
+    forests = [block.parse(data, name, details) for block in blocks if block.spans]
+    if not forests:
+        raise InputError(f"{name} is a NEXUS file with no tree in a TREES block")
+    sources = [forest.origins.sources[0] for forest in forests]
+    lines = [line for source in sources for line in source.lines]
+    titles = [title for source in sources for title in source.titles]
+    unique = len(set(titles)) == len(lines)
+    origins = Origins([Source(name, len(lines), titles if unique else (), lines)])
+    return replace(join_forests(forests), origins=origins)
+
+
+def _translation(words: list[Token], data: bytes, name: str) -> dict[str, str]:
+    entries: list[list[Token]] = [[]]
+    for word in words:
+        if word.is_mark(","):
+            entries.append([])
+        else:
+            entries[-1].append(word)
+    table: dict[str, str] = {}
+    for key, *label in filter(None, entries):
+        text = data[label[0].start : label[-1].end].decode() if label else ""
+        if not label or key.text in table or "\n" in text:
+            raise InputError(
+                f"{place(data, key.start, name)}: TRANSLATE needs each token once, "
+                f"followed by one name and a ','; look at {key.text!r}"
+            )
+        table[key.text] = label[0].text if len(label) == 1 else text
+    return table

@@ -1,0 +1,104 @@
+"""Writing a file whole or not at all, and never over an input."""
+
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, BinaryIO, TypeAlias
+
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.io.text import Path
+
+Destination: TypeAlias = Path | IO[str]
+
+
+def check_outputs(outputs: Iterable[Path], inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work, outputs that cannot be written or would destroy something."""
+    taken = {_identity(path) for path in inputs}
+    planned = set()
+    for path in outputs:
+        name, identity = os.fspath(path), _identity(path)
+        if os.path.isdir(path):
+            raise InputError(f"cannot write {name}: it is a folder; name a file")
+        if _is_stream(path):
+            continue
+        if identity in taken:
+            raise InputError(f"cannot write {name}: it is an input; choose another name")
+        if identity in planned:
+            raise InputError(f"two outputs are both called {name}; choose another name for one")
+        if not os.path.isdir(os.path.dirname(os.path.realpath(path))):
+            raise InputError(f"cannot write {name}: its folder does not exist; create it first")
+        planned.add(identity)
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """Open a binary file that appears under its name only once it is complete.
+
+    Raises
+    ------
+    OSError
+        With `path` as its file name, if the disk is full or the like.
+    """
+    check_outputs([path])
+    try:
+        if _is_stream(path):
+            with open(path, "wb") as stream:
+                yield stream
+        else:
+            with _draft(os.path.realpath(path)) as file:
+                yield file
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+
+
+def write_text(destination: Destination, parts: str | Iterable[str]) -> None:
+    """Write text to a stream, or as UTF-8 to a `whole_file`."""
+    parts = [parts] if isinstance(parts, str) else parts
+    if isinstance(destination, str | os.PathLike):
+        with whole_file(destination) as file:
+            file.writelines(part.encode(errors="backslashreplace") for part in parts)
+    else:
+        destination.writelines(parts)
+
+
+@contextmanager
+def _draft(target: str) -> Iterator[BinaryIO]:
+    folder = os.path.dirname(target)
+    name = os.path.join(folder, f".{os.urandom(6).hex()}.part")
+    nameless = _nameless_file(folder)
+    try:
+        with open(name, "xb") if nameless is None else open(nameless, "wb") as file:
+            yield file
+            file.flush()
+            if nameless is not None:
+                # With a directory descriptor, Python calls the linkat that follows this link.
+                os.link(f"/proc/self/fd/{nameless}", name, src_dir_fd=nameless)
+        with suppress(FileNotFoundError):
+            os.chmod(name, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(name, target)
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(name)
+
+
+def _nameless_file(folder: str) -> int | None:
+    """Open a file that not even a kill leaves behind, where the system has such files."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
+        with suppress(OSError):
+            return os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666)
+    return None
+
+
+def _is_stream(path: Path) -> bool:
+    """Tell a device or a pipe, which is written in place."""
+    special = os.fspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+    return special or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def _identity(path: Path) -> object:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino

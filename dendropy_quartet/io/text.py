@@ -1,0 +1,132 @@
+"""Reading a file as UTF-8 with Unix line ends, however it was packed and saved."""
+
+import codecs
+import importlib
+import io
+import os
+import sys
+import zlib
+from typing import TypeAlias
+
+from dendropy_quartet.core import limits
+from dendropy_quartet.core.errors import InputError, warn
+
+Path: TypeAlias = str | os.PathLike[str]
+
+ZIP_SIGNATURE = b"PK\x03\x04"
+_PACKERS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ\x00": "lzma"}
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLOCK = 1 << 24
+
+
+def source_name(path: Path) -> str:
+    """Return what messages call a path; ``-`` is standard input."""
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return a file's content, unpacked if it is gzip, bzip2 or xz."""
+    name = source_name(path)
+    try:
+        if os.fspath(path) == "-":
+            data = sys.stdin.buffer.read()
+        else:
+            with open(path, "rb") as file:
+                data = file.read()
+    except (OSError, ValueError) as error:
+        if name.lstrip().startswith(("(", "[&")):
+            raise InputError(
+                "a string must be a path, and this one looks like Newick text; "
+                "wrap it in io.StringIO, or read it with DendroPy or Bio.Phylo first"
+            ) from None
+        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+    # The fourth byte of a bzip2 file is its block size, which may be any digit.
+    head = data[:3] + b"9" + data[4:7] if data.startswith(b"BZh") else data[:7]
+    for signature, packer in _PACKERS.items():
+        if head.startswith(signature):
+            return _unpack(data, packer, name)
+    return data
+
+
+def _unpack(data: bytes, packer: str, name: str) -> bytes:
+    module = importlib.import_module(packer)
+    faults = (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError))
+    try:
+        with module.open(io.BytesIO(data)) as file:
+            # Measure before keeping anything, so that a tiny file cannot fill the memory.
+            size = 0
+            while block := file.read(_BLOCK):
+                if not size and len(block) < _BLOCK:
+                    return bytes(block)
+                size += len(block)
+                if size > limits.MAX_UNPACKED:
+                    raise InputError(
+                        f"{name} unpacks to more than {limits.MAX_UNPACKED:,} bytes, "
+                        "the limit for a compressed file; unpack it yourself if it is real data"
+                    )
+            file.seek(0)
+            return bytes(file.read(size))
+    except faults as error:
+        raise InputError(
+            f"{name} is a damaged or cut-off {packer} file ({error}); copy or download it again"
+        ) from None
+
+
+def as_utf8(data: bytes, name: str) -> bytes:
+    """Return text as UTF-8 with no byte-order mark and with Unix line ends."""
+    if encoding := _wide_encoding(data):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError:
+            raise InputError(f"{name} is damaged or cut-off {encoding.upper()} text") from None
+    if b"\0" in data or data.startswith(ZIP_SIGNATURE):
+        raise InputError(f"{name} is not a text file; save or export it as plain text")
+    if not data.isascii():
+        # Files joined with cat keep the mark of each part.
+        data = _from_code_page(data.replace(codecs.BOM_UTF8, b""), name)
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a")
+
+
+def read_text(path: Path) -> bytes:
+    """Return a text file's content as `as_utf8` gives it."""
+    return as_utf8(read_bytes(path), source_name(path))
+
+
+def _wide_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if head[high::2].count(0) > len(head) * 0.3 and 0 not in head[low:8:2]:
+            return encoding
+    return ""
+
+
+def _from_code_page(data: bytes, name: str) -> bytes:
+    try:
+        data.decode()
+        return data
+    except UnicodeDecodeError as error:
+        where = place(data, error.start, name)
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError(f"{where}: the text is in an unknown encoding; save it as UTF-8") from None
+    warn(f"{where}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+    return text.encode()
+
+
+def place(data: bytes, offset: int, name: str) -> str:
+    """Say where a byte is, by line and column."""
+    column = len(data[data.rfind(b"\n", 0, offset) + 1 : offset].decode(errors="replace")) + 1
+    line = data.count(b"\n", 0, offset) + 1
+    return f"{name}, line {line}, column {column}"

@@ -1,0 +1,139 @@
+"""Writing a `LabelledTree` in each format that we offer."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.labelled import LabelledTree, label_text, value_pairs
+from dendropy_quartet.core.topology import Topology
+
+_NEWICK_PUNCTUATION = re.compile(r"[\s()\[\]':;,=\"{}\\]")
+_NEXUS_PUNCTUATION = re.compile(r"[\s()\[\]':;,=\"{}\\/*`+<>-]|^\d+$")
+_ASTRAL_FIELDS = ("q1", "q2", "q3", "f1", "f2", "f3", "pp1", "pp2", "pp3")
+
+
+def quoted(name: str, *, nexus: bool = False) -> str:
+    """Quote a name if a reader could take it for anything else. Underscores stay bare."""
+    if (_NEXUS_PUNCTUATION if nexus else _NEWICK_PUNCTUATION).search(name) or not name:
+        return "'" + name.replace("'", "''") + "'"
+    return name
+
+
+def _walk(tree: Topology) -> Iterator[tuple[int, bool]]:
+    """Yield each node on entering it, with True, and on leaving it."""
+    path = [-1]
+    for node, parent in enumerate(tree.parent.tolist()):
+        while path[-1] != parent:
+            yield path.pop(), False
+        path.append(node)
+        yield node, True
+    yield from ((node, False) for node in path[:0:-1])
+
+
+def _parentheses(
+    tree: Topology,
+    before: Callable[[int], str],
+    after: Callable[[int], str] = lambda node: "",
+    *,
+    nexus: bool = False,
+) -> str:
+    """Write Newick, with the texts that go before and after each node's length."""
+    parts = []
+    parents, taxa, lengths = tree.parent.tolist(), tree.taxon.tolist(), tree.length.tolist()
+    for node, entering in _walk(tree):
+        if entering:
+            parts.append("," * (node > parents[node] + 1) + "(" * (taxa[node] < 0))
+        else:
+            name = ")" if taxa[node] < 0 else quoted(tree.taxa[taxa[node]], nexus=nexus)
+            length = f":{lengths[node]!r}" if math.isfinite(lengths[node]) else ""
+            parts.append(name + before(node) + length + after(node))
+    return "".join(parts) + ";\n"
+
+
+def _label(shown: LabelledTree, node: int) -> str:
+    return label_text(shown.support[node]) if node in shown.support else ""
+
+
+def _newick(shown: LabelledTree) -> str:
+    return _parentheses(shown.tree, lambda node: _label(shown, node))
+
+
+def _astral(shown: LabelledTree) -> str:
+    def label(node: int) -> str:
+        if node not in shown.support:
+            return ""
+        values = shown.values[node]
+        fields = {name: values[name] for name in _ASTRAL_FIELDS}
+        fields |= {"QC": values["quartets"], "EN": values["en"]}
+        return f"'[{value_pairs(fields, ';')}]'"
+
+    return _parentheses(shown.tree, label)
+
+
+def _nhx(shown: LabelledTree) -> str:
+    def comment(node: int) -> str:
+        return f"[&&NHX:{value_pairs(shown.values[node], ':')}]" if node in shown.values else ""
+
+    return _parentheses(shown.tree, lambda node: _label(shown, node), comment)
+
+
+def _nexus(shown: LabelledTree) -> str:
+    def comment(node: int) -> str:
+        return f"[&{value_pairs(shown.values[node], ',')}]" if node in shown.values else ""
+
+    names = [quoted(name, nexus=True) for name in shown.tree.leaf_names]
+    return (
+        f"#NEXUS\nbegin taxa;\n\tdimensions ntax={len(names)};\n\ttaxlabels\n"
+        + "".join(f"\t\t{name}\n" for name in names)
+        + f"\t;\nend;\nbegin trees;\n\ttree species = [&{'R' if shown.rooted else 'U'}] "
+        + _parentheses(shown.tree, comment, nexus=True)
+        + "end;\n"
+    )
+
+
+def _phyloxml(shown: LabelledTree) -> str:
+    from html import escape
+
+    tree = shown.tree
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<phyloxml xmlns="http://www.phyloxml.org">',
+        f'<phylogeny rooted="{str(shown.rooted).lower()}">',
+    ]
+    for node, entering in _walk(tree):
+        if not entering:
+            lines.append("</clade>")
+            continue
+        lines.append("<clade>")
+        if tree.taxon[node] >= 0:
+            name = tree.taxa[tree.taxon[node]]
+            if re.search(r"[\x00-\x08\x0b-\x1f]", name):
+                raise InputError(f"XML cannot hold the name {name!r}; choose another format")
+            lines.append(f"<name>{escape(name, quote=False)}</name>")
+        if math.isfinite(length := float(tree.length[node])):
+            lines.append(f"<branch_length>{length!r}</branch_length>")
+        if node in shown.support:
+            lines.append(f'<confidence type="probability">{shown.support[node]!r}</confidence>')
+        lines += [
+            f'<property ref="quartet:{key}" datatype="xsd:double" applies_to="parent_branch">'
+            f"{value!r}</property>"
+            for key, value in shown.values.get(node, {}).items()
+        ]
+    return "\n".join([*lines, "</phylogeny>", "</phyloxml>", ""])
+
+
+FORMATS = {
+    "newick": _newick,
+    "astral": _astral,
+    "nexus": _nexus,
+    "nhx": _nhx,
+    "phyloxml": _phyloxml,
+}
+
+
+def tree_text(shown: LabelledTree | Topology, format: str = "newick") -> str:
+    """Return a tree as text that ends in a line break."""
+    if format not in FORMATS:
+        raise InputError(f"no tree format is called {format!r}; choose from {', '.join(FORMATS)}")
+    return FORMATS[format](LabelledTree(shown) if isinstance(shown, Topology) else shown)
