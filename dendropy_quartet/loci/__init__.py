@@ -1,0 +1,1 @@
+"""Loci, which vote on quartets: gene trees and insertion matrices, with their kernels."""

@@ -1,0 +1,7 @@
+from dendropy_quartet.core.arrays import Floats, Indices, Words
+from dendropy_quartet.loci.packed import PackedTrees
+
+def branch_counts(
+    trees: PackedTrees, rank_of: Indices, plan: Indices, rows: int, raw: bool, each: bool
+) -> Floats: ...
+def scores(trees: PackedTrees, rank_of: Indices, plan: Indices, cuts: Indices) -> Words: ...

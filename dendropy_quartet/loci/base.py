@@ -1,0 +1,92 @@
+"""What every method may ask of its data, whichever kind of loci it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Protocol, Self, runtime_checkable
+
+if TYPE_CHECKING:
+    from dendropy_quartet.core.arrays import Flags, Floats, Indices, Ints, Words
+    from dendropy_quartet.core.branches import Branches
+    from dendropy_quartet.core.models import Model
+    from dendropy_quartet.core.topology import Topology
+    from dendropy_quartet.core.work import Work
+
+
+@runtime_checkable
+class Loci(Protocol):
+    """Loci that vote on quartets. Trees passed in have exactly these `taxa`, in this order.
+
+    A locus's *vote* on four groups is its count of each topology among the
+    quartets with one leaf from each group, divided by the number of those
+    quartets. Topologies come in the order ab|cd, ac|bd, ad|bc.
+
+    Only `taxa`, `names`, `model`, `notes` and ``len()`` are public.
+    """
+
+    @property
+    def taxa(self) -> tuple[str, ...]:
+        """The species, in code-point order."""
+
+    @property
+    def names(self) -> Sequence[str]:
+        """The name of each locus."""
+
+    @property
+    def model(self) -> Model:
+        """The link between a branch's length and its votes."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was read and what was skipped, as lines for a summary."""
+
+    def __len__(self) -> int:
+        """Return the number of loci."""
+
+    def _renamed(self, taxa: Sequence[str | None]) -> Self:
+        """Give each taxon a new name, or drop it for None; every locus stays."""
+
+    def _resampled(self, times: Ints) -> Self:
+        """Return a copy in which locus i stands ``times[i]`` times."""
+
+    def _branch_counts(self, branches: Branches, work: Work, *, raw: bool = False) -> Floats:
+        """Sum the votes on each branch, or with `raw` its quartets: shape (branches, 3)."""
+
+    def _branch_votes(self, branches: Branches, work: Work) -> Floats:
+        """Return each locus's vote on each branch: shape (loci, branches, 3)."""
+
+    def _tip_counts(self, branches: Branches, work: Work) -> Floats:
+        """Sum the votes of pairs of individuals on each of ``branches.tips``: shape (tips, 3)."""
+
+    def _quartet_score(self, tree: Topology, work: Work) -> int:
+        """Count the quartets of four different species that the loci share with a tree."""
+
+    def _resolved_quartets(self, work: Work) -> int:
+        """Count the resolved quartets of four different species in the loci."""
+
+    def _resolved_taxa(self) -> Flags:
+        """Tell for each taxon whether any locus resolves a quartet that holds it."""
+
+    def _join_scores(self, clusters: Words, joins: Indices, work: Work) -> Floats:
+        """Count the quartets that a rooted tree gains where it joins two disjoint clusters.
+
+        `clusters` holds masks as rows of 64-bit words, and `joins` pairs of rows.
+        With X and Y joined and Z the rest, those quartets are xx|yz, yy|xz and
+        xx|yy. Over a binary tree they add up to its score, plus a constant.
+        """
+
+    def _group_counts(self, group: Indices, work: Work, *, raw: bool = False) -> Floats:
+        """Sum the votes, or with `raw` the quartets, on every four of k groups.
+
+        `group` gives each taxon's group, from 0 to k − 1, or −1 for none. Groups
+        a < b < c < d have row C(a,1) + C(b,2) + C(c,3) + C(d,4); shape (C(k,4), 3).
+        """
+
+    def _quartet_counts(self, quartets: Indices, work: Work) -> Floats:
+        """Sum the votes on each row of four different taxa: shape (rows, 3)."""
+
+    def _internode_distances(self, work: Work) -> Floats:
+        """Return the mean internode distance of each two taxa; NaN if no locus has both."""
+
+    def _splits(self) -> tuple[Words, Words, Ints]:
+        """Return the distinct splits in the loci, as both sides' masks, and their counts."""

@@ -1,0 +1,127 @@
+"""From trees as they were read to gene trees: labels become species, and weak branches go."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from dendropy_quartet.core import limits
+from dendropy_quartet.core.arrays import Indices
+from dendropy_quartet.core.errors import InputError, counted, listed, warn
+from dendropy_quartet.core.forest import Forest
+from dendropy_quartet.core.taxa import by_spelling
+from dendropy_quartet.loci import _prune
+from dendropy_quartet.loci.genes import GeneTrees
+from dendropy_quartet.loci.packed import PackedTrees
+
+#: Gives the species of each of a list of labels.
+SpeciesOf: TypeAlias = Callable[[Sequence[str]], list[str]]
+
+
+def gene_trees(
+    forest: Forest,
+    *,
+    species_of: SpeciesOf | None = None,
+    repeats_are_individuals: bool = False,
+    collapse_below: float | None = None,
+    support_field: int | str | None = None,
+) -> GeneTrees:
+    """Check a forest and turn it into loci. Collapsing needs the forest's details."""
+    notes: list[str] = []
+    labels = _one_spelling(forest, notes)
+    if not repeats_are_individuals:
+        _refuse_repeats(forest, labels)
+    species = species_of(labels) if species_of else labels
+    taxa = tuple(sorted(set(species)))
+    if len(taxa) > limits.MAX_TAXA:
+        raise InputError(
+            f"the gene trees have {len(taxa):,} different labels, and the limit is "
+            f"{limits.MAX_TAXA:,} taxa; if they are individuals, give a species map with --map"
+        )
+    weak = None
+    if collapse_below is not None:
+        from dendropy_quartet.loci.collapse import weak_branches
+
+        flags, note = weak_branches(forest, collapse_below, support_field)
+        weak = flags.view(np.uint8)
+        notes.append(note)
+    renumber = _positions(species, taxa)
+    trees = PackedTrees(*_prune.prune(forest.offsets, forest.parent, forest.leaf, renumber, weak))
+    genes = _without_small_trees(GeneTrees(taxa, trees, forest.origins.names()), forest, notes)
+
+    sources = forest.origins.sources
+    read = f"Read {counted(len(forest), 'gene tree')} on {counted(len(taxa), 'taxon', 'taxa')}"
+    if species_of:
+        read += f" ({counted(len(set(labels)), 'individual')})"
+    read += f" from {sources[0].name if len(sources) == 1 else counted(len(sources), 'source')}."
+    return GeneTrees(genes.taxa, genes._trees, genes.names, (read, *notes))
+
+
+def _positions(names: Sequence[str], ordered: Sequence[str]) -> Indices:
+    position = {name: index for index, name in enumerate(ordered)}
+    return np.array([position[name] for name in names], dtype=np.int32)
+
+
+def _one_spelling(forest: Forest, notes: list[str]) -> list[str]:
+    """Merge spellings such as 'Mus_a' and 'Mus a', unless one tree holds both."""
+    distinct = dict.fromkeys(forest.labels)
+    rivals = [names for names in by_spelling(distinct).values() if len(names) > 1]
+    if not rivals:
+        return forest.labels
+    group = {name: index for index, names in enumerate(rivals) for name in names}
+    spelling = np.append(_positions(forest.labels, list(distinct)), -1)[forest.leaf]
+    group_of = np.array([*(group.get(name, -1) for name in distinct), -1])
+    nodes = np.flatnonzero(group_of[spelling] >= 0)
+    tree = np.searchsorted(forest.offsets, nodes, side="right")
+    tree, spelling = np.divmod(np.unique(tree * len(distinct) + spelling[nodes]), len(distinct))
+    keys, counts = np.unique(tree * len(rivals) + group_of[spelling], return_counts=True)
+    together = set((keys[counts > 1] % len(rivals)).tolist())
+    # The spelling with underscores sorts last, and is the one that files have.
+    merged = {name: max(rivals[index]) for name, index in group.items() if index not in together}
+    if changed := [f"{old!r} as {new!r}" for old, new in merged.items() if old != new]:
+        notes.append(f"Took two spellings for one name: {listed(changed, 3)}.")
+    return [merged.get(label, label) for label in forest.labels]
+
+
+def _refuse_repeats(forest: Forest, labels: list[str]) -> None:
+    distinct = list(dict.fromkeys(labels))
+    leaf = forest.leaf
+    if len(distinct) < len(labels):
+        leaf = np.append(_positions(labels, distinct), np.int32(-1))[leaf]
+    if repeat := _prune.first_repeat(forest.offsets, leaf, len(distinct)):
+        raise InputError(
+            f"{forest.origins.place(repeat[0])}: the label {distinct[repeat[1]]!r} is on more "
+            "than one tip; if these are individuals of one species, use "
+            "--repeats-are-individuals (repeats_are_individuals=True)"
+        )
+
+
+def _without_small_trees(genes: GeneTrees, forest: Forest, notes: list[str]) -> GeneTrees:
+    """Skip the trees that hold no quartet. Two individuals and two more species make one."""
+    trees = genes._trees
+    species = _prune.species_counts(trees.offsets, trees.taxon, len(genes.taxa))
+    usable = species >= 4
+    for gene in np.flatnonzero(species == 3).tolist():
+        usable[gene] = (trees.between(gene, gene + 1).taxon >= 0).sum() > 3
+    if not (species >= 4).any():
+        raise InputError(
+            f"no gene tree has four or more taxa, so there is no quartet to count "
+            f"(the first is {forest.origins.place(0)})"
+        )
+    if usable.all():
+        return genes
+    skipped = np.flatnonzero(~usable).tolist()
+    report = (
+        f"{counted(len(skipped), 'gene tree')} with fewer than four taxa: "
+        f"{listed((genes.names[gene] for gene in skipped), 5)}"
+    )
+    genes = genes._resampled(usable.astype(np.int64))
+    present = np.bincount(genes._trees.taxon + 1, minlength=len(genes.taxa) + 1)[1:] > 0
+    if not present.all():
+        lost = (name for name, kept in zip(genes.taxa, present, strict=True) if not kept)
+        report += f"; no other tree has {listed(lost)}"
+    warn(f"skipped {report}")
+    notes.append(f"Skipped {counted(len(skipped), 'gene tree')} with fewer than four taxa.")
+    return genes._renamed(
+        [name if kept else None for name, kept in zip(genes.taxa, present, strict=True)]
+    )

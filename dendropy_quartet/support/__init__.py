@@ -1,0 +1,1 @@
+"""Local posterior support and coalescent branch lengths."""

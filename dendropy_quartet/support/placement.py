@@ -1,0 +1,67 @@
+"""Putting the rows of a support table on the branches of a tree, as that tree is rooted."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from dendropy_quartet.core.errors import InputError, listed
+from dendropy_quartet.core.labelled import ANNOTATIONS, LabelledTree
+from dendropy_quartet.core.taxa import match_names
+from dendropy_quartet.core.topology import Topology, split_key
+from dendropy_quartet.support.table import SupportTable
+
+
+def node_splits(tree: Topology, taxa: tuple[str, ...]) -> list[int]:
+    """Return the `split_key`, on `taxa` alone, of the branch above each node of any tree."""
+    matches = match_names(tree.taxa, taxa)
+    if missing := sorted(set(taxa) - set(matches.values())):
+        raise InputError(f"this tree lacks taxa that were scored: {listed(missing)}")
+    position = {name: index for index, name in enumerate(taxa)}
+    renumber = np.array([*(position.get(matches.get(name, ""), -1) for name in tree.taxa), -1])
+    masks = replace(tree, taxa=taxa, taxon=renumber[tree.taxon]).clusters
+    return [split_key(mask, masks[0]) for mask in masks]
+
+
+def labelled_tree(
+    table: SupportTable,
+    tree: Topology,
+    *,
+    rooted: bool,
+    label: str = "pp1",
+    tip_length: float | None = None,
+) -> LabelledTree:
+    """Give `tree` the table's values, in place of any lengths that it has.
+
+    Where several branches make one split, as the two at a root do, each shows
+    its support and they share its length equally.
+    """
+    numeric = [name for name, column in table.columns.items() if column.dtype != object]
+    if label not in numeric:
+        raise InputError(f"no numeric column is called {label!r}; choose from {', '.join(numeric)}")
+    if tip_length is not None and not 0 <= tip_length < math.inf:
+        raise InputError(f"the placeholder length of tips must be 0 or more, not {tip_length}")
+    columns = {
+        name: (column.astype(int) if column.dtype == bool else column).tolist()
+        for name, column in table.columns.items()
+    }
+    lengths = {split: columns["tree_length"][row] for split, row in table.row_of_split.items()}
+    for name, length in zip(table.tips["taxon"], table.tips["tree_length"].tolist(), strict=True):
+        lengths[split_key(1 << table.loci.taxa.index(name), table.everyone)] = length
+
+    splits = node_splits(tree, table.loci.taxa)
+    parts = Counter(splits)
+    length = np.array([lengths.get(split, math.nan) / parts[split] for split in splits])
+    if tip_length is not None:
+        length[np.isnan(length) & (tree.taxon >= 0)] = tip_length
+    support, values = {}, {}
+    for node, split in enumerate(splits):
+        row = table.row_of_split.get(split)
+        if row is not None and columns["en"][row] > 0:
+            values[node] = {"pp": columns["pp1"][row]} | {
+                name: columns[name][row] for name in ANNOTATIONS if name in columns
+            }
+            if math.isfinite(columns[label][row]):
+                support[node] = columns[label][row]
+    return LabelledTree(replace(tree, length=length), rooted, support, values)

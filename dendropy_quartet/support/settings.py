@@ -1,0 +1,84 @@
+"""Choosing the prior and the length estimator, and applying them to counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dendropy_quartet.core.arrays import Floats
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.models import GENES, Model
+from dendropy_quartet.hooks.calls import broken, call_part, checked_floats
+from dendropy_quartet.hooks.protocols import LengthEstimator, Prior
+from dendropy_quartet.hooks.registry import Part, find_part
+from dendropy_quartet.support.posterior import posteriors
+from dendropy_quartet.support.priors import YulePrior
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How counts become posteriors and lengths."""
+
+    model: Model
+    prior: Part
+    estimator: Part
+
+    @classmethod
+    def choose(
+        cls,
+        model: Model,
+        prior: str | Prior | None = None,
+        yule_rate: float | None = None,
+        length: str | LengthEstimator | None = None,
+    ) -> Settings:
+        """Fill in the defaults of the model; a rate selects the Yule prior."""
+        genes = model.name == GENES.name
+        if yule_rate is None:
+            chosen = find_part(
+                "prior", ("yule" if genes else "uniform") if prior is None else prior
+            )
+        elif prior in (None, "yule"):
+            chosen = replace(find_part("prior", "yule"), value=YulePrior(yule_rate))
+        else:
+            raise InputError("a rate λ applies to the prior 'yule' only; leave out one of the two")
+        default = "map" if genes else "ml"
+        return cls(
+            model, chosen, find_part("length estimator", default if length is None else length)
+        )
+
+    def __str__(self) -> str:
+        prior = self.prior.value
+        named = f"yule (lambda {prior.rate:g})" if type(prior) is YulePrior else self.prior.name
+        return f"prior {named}, lengths by {self.estimator.name} for {self.model.name}"
+
+    def lengths(self, agreeing: Floats, total: Floats, estimator: Part | None = None) -> Floats:
+        """Estimate each length; it is NaN where `total` is 0."""
+        part, known = estimator or self.estimator, total > 0
+        result = np.full(len(total), np.nan)
+        if known.any():
+            data = agreeing[known], total[known], self.model, self.prior.value
+            result[known] = checked_floats(part, call_part(part, "estimate", *data), data[1].shape)
+        if (result < 0).any():
+            raise broken(part, "returned a negative length")
+        return result
+
+    def columns(self, counts: Floats) -> dict[str, np.ndarray]:
+        """Return the table's columns from ``en`` on, for rows of three counts."""
+        agreeing, total = counts[:, 0], counts.sum(axis=1)
+        with np.errstate(invalid="ignore"):
+            shares = counts / total[:, None]
+        triples = {"q": shares, "f": counts, "pp": posteriors(counts, self.model, self.prior)}
+        length = self.lengths(agreeing, total)
+        unbounded = np.isinf(length)
+        finite = np.where(unbounded, self.lengths(agreeing, (total + 1) * unbounded), length)
+        return {
+            "en": total,
+            **{f"{name}{j + 1}": rows[:, j] for name, rows in triples.items() for j in range(3)},
+            "length": length,
+            "unbounded": unbounded,
+            "tree_length": np.where(np.isinf(finite), np.nan, finite),
+            "length_ml": self.model.length(shares[:, 0]),
+            "length_map": self.lengths(agreeing, total, find_part("length estimator", "map")),
+            "condition": self.model.condition_number(length),
+        }
