@@ -1,0 +1,1 @@
+"""The public functions: they take what users hold and return what users expect."""

@@ -1,0 +1,235 @@
+"""Local support, branch lengths and the quartet score of a given tree."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from dendropy_quartet.api.inputs import (
+    Data,
+    GivenTree,
+    HostTree,
+    Kind,
+    Orientation,
+    Reading,
+    TreeSource,
+    load_loci,
+    load_tree,
+    paths_in,
+)
+from dendropy_quartet.api.progress import working
+from dendropy_quartet.api.result import BranchSupport, LocalSupport
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.models import Model
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.core.work import Work
+from dendropy_quartet.hooks.protocols import LengthEstimator, Prior
+from dendropy_quartet.hosts.trees import is_tree
+from dendropy_quartet.loci.base import Loci
+from dendropy_quartet.loci.genes import GeneTrees
+from dendropy_quartet.loci.overlap import on_shared_taxa
+from dendropy_quartet.support.priors import YulePrior
+from dendropy_quartet.support.settings import Settings
+from dendropy_quartet.support.table import SupportTable, support_table
+
+if TYPE_CHECKING:
+    from dendropy_quartet.api.individuals import SpeciesMap
+
+__all__ = [
+    "BranchSupport",
+    "GeneTrees",
+    "LengthEstimator",
+    "LocalSupport",
+    "Loci",
+    "Model",
+    "Prior",
+    "YulePrior",
+    "annotate_local_support",
+    "local_support",
+    "quartet_score",
+    "read_loci",
+]
+
+
+def read_loci(
+    data: Data,
+    *,
+    kind: Kind | None = None,
+    species_map: SpeciesMap | None = None,
+    repeats_are_individuals: bool = False,
+    collapse_below: float | None = None,
+    support_field: int | str | None = None,
+    taxa_in: Orientation | None = None,
+) -> Loci:
+    """Read gene trees or a matrix once, for any number of later calls.
+
+    Every function that takes `data` takes the result, so this is also the way to
+    use a reading option that a function lacks.
+
+    Parameters
+    ----------
+    data
+        A path (a file or a folder), an open file, a tree of either library, or
+        any iterable of those; or one 0/1 matrix. A string is always a path.
+    kind
+        ``"insertions"`` for single-split trees that stand for insertions;
+        ``"genes"`` for the trees of a NEXUS file that also has a matrix.
+    species_map
+        Which species each label belongs to: a file, ``{individual: species}``,
+        ``{species: [individuals]}``, or a function of the label.
+    repeats_are_individuals
+        Allow one label on several tips of a gene tree.
+    collapse_below
+        Contract gene-tree branches whose support is lower than this.
+    support_field
+        Where that support is: a position, from 1, in labels such as ``81.5/97``
+        (by default the last), or a key in the comments.
+    taxa_in
+        ``"rows"`` or ``"columns"``, for a table whose orientation is unclear.
+    """
+    reading = Reading(
+        kind, species_map, repeats_are_individuals, collapse_below, support_field, taxa_in
+    )
+    return load_loci(data, reading)
+
+
+def score_branches(given: GivenTree, loci: Loci, settings: Settings, work: Work) -> SupportTable:
+    """Score a user's tree on the taxa that it shares with the loci."""
+    return support_table(*on_shared_taxa(given.tree, loci), settings, work)
+
+
+def quartet_scores(tree: Topology, loci: Loci, work: Work) -> tuple[int, int]:
+    """Return the quartets that a user's tree shares with the loci, and all that they resolve."""
+    tree, loci = on_shared_taxa(tree, loci)
+    return loci._quartet_score(tree, work), loci._resolved_quartets(work)
+
+
+def local_support(
+    tree: TreeSource,
+    data: Data,
+    *,
+    prior: str | Prior | None = None,
+    yule_rate: float | None = None,
+    length: str | LengthEstimator | None = None,
+    kind: Kind | None = None,
+    species_map: SpeciesMap | None = None,
+    repeats_are_individuals: bool = False,
+    collapse_below: float | None = None,
+    support_field: int | str | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> LocalSupport:
+    """Compute the local posterior and the coalescent length of each branch; change nothing.
+
+    The posterior assumes that loci are independent and free of error, that only
+    lineage sorting causes conflict, and that the four groups around a branch are
+    right (Sayyari and Mirarab 2016). For n genes and l taxa it takes about
+    n l log l steps.
+
+    Parameters
+    ----------
+    tree
+        The species tree: a path, or a tree of DendroPy or Bio.Phylo.
+    data, kind, species_map, repeats_are_individuals, collapse_below, support_field
+        The gene trees or the matrix, and how to read them; see `read_loci`.
+    prior
+        ``"yule"`` (the default for gene trees), ``"uniform"`` (for insertions),
+        a plugin's name, or a `Prior`.
+    yule_rate
+        The rate λ of the Yule prior, which it selects. The default is one half.
+    length
+        ``"map"`` (the default for gene trees), ``"ml"`` (for insertions),
+        ``"gene-map"``, ``"gene-ml"``, a plugin's name, or a `LengthEstimator`.
+    threads
+        How many threads to use; by default every core. It never changes a result.
+    executor
+        A `concurrent.futures` executor or a Dask client, to use instead of threads.
+    progress
+        Show a progress bar on long runs.
+    """
+    reading = Reading(kind, species_map, repeats_are_individuals, collapse_below, support_field)
+    with working(threads, executor, progress) as work:
+        given, loci = load_tree(tree), load_loci(data, reading)
+        table = score_branches(
+            given, loci, Settings.choose(loci.model, prior, yule_rate, length), work
+        )
+    return LocalSupport(table, given, paths_in([tree, data, species_map]))
+
+
+def annotate_local_support(
+    tree: HostTree,
+    data: Data,
+    *,
+    prior: str | Prior | None = None,
+    yule_rate: float | None = None,
+    length: str | LengthEstimator | None = None,
+    tip_length: float | None = None,
+    kind: Kind | None = None,
+    species_map: SpeciesMap | None = None,
+    repeats_are_individuals: bool = False,
+    collapse_below: float | None = None,
+    support_field: int | str | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> LocalSupport:
+    """Run `local_support`, and write the result on the tree.
+
+    The posterior becomes each node's label in DendroPy and each clade's confidence
+    in Bio.Phylo; the other values become annotations. Every length is replaced
+    by one in coalescent units, or by none. A label that was there before moves
+    to the annotation ``input_label``. Root the tree first: both libraries move
+    labels to other branches when they reroot.
+
+    Parameters
+    ----------
+    tip_length
+        A placeholder for the tips that have no length in coalescent units.
+    """
+    if not is_tree(tree):
+        raise InputError(
+            "only a tree of DendroPy or Bio.Phylo can be annotated in place; "
+            "for a path, use local_support(path, data).to_tree()"
+        )
+    support = local_support(
+        tree,
+        data,
+        prior=prior,
+        yule_rate=yule_rate,
+        length=length,
+        kind=kind,
+        species_map=species_map,
+        repeats_are_individuals=repeats_are_individuals,
+        collapse_below=collapse_below,
+        support_field=support_field,
+        threads=threads,
+        executor=executor,
+        progress=progress,
+    )
+    support.annotate(tree, tip_length=tip_length)
+    return support
+
+
+def quartet_score(
+    tree: TreeSource,
+    data: Data,
+    *,
+    normalised: bool = False,
+    species_map: SpeciesMap | None = None,
+    collapse_below: float | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> float:
+    """Count the quartets of four different species that the loci share with a tree.
+
+    The count is an exact `int`. With `normalised` it is divided by all such
+    quartets that the loci resolve. The other arguments are as in `local_support`.
+    """
+    reading = Reading(species_map=species_map, collapse_below=collapse_below)
+    with working(threads, executor, progress) as work:
+        score, resolved = quartet_scores(load_tree(tree).tree, load_loci(data, reading), work)
+    if normalised:
+        return score / resolved if resolved else math.nan
+    return score

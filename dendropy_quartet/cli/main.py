@@ -1,0 +1,98 @@
+"""Choosing a command, and turning whatever stops it into one message and an exit status."""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+import dendropy_quartet
+from dendropy_quartet.core.errors import QuartetError, QuartetWarning
+
+PROGRAM = "dendropy-quartet"
+
+#: Each command has a module of its name with ``add_arguments(parser)`` and ``run(args)``.
+COMMANDS = {
+    "support": "write a species tree with local posteriors and lengths in coalescent units",
+    "infer": "build a species tree, and annotate it",
+    "score": "score a species tree under a criterion",
+    "methods": "run several tree builders, and list the splits on which they differ",
+    "bootstrap": "add multi-locus bootstrap support to a species tree",
+    "groups": "test any four groups of taxa, whether or not a tree has that branch",
+    "bipartitions": "write one single-split tree for each informative column of a matrix",
+    "distances": "write the matrix of distances between taxa",
+    "simulate": "simulate gene trees, insertions or a species tree",
+    "compare": "count missing and false branches, and measure errors in lengths",
+    "plugins": "list the swappable parts, and where each came from",
+}
+
+
+def build_parser(commands: Sequence[str] = tuple(COMMANDS)) -> argparse.ArgumentParser:
+    """Return the parser; only the named commands are imported and given their arguments."""
+    parser = argparse.ArgumentParser(
+        prog=PROGRAM,
+        description="Coalescent species-tree analysis of gene trees and 0/1 insertion matrices.",
+        allow_abbrev=False,
+    )
+    version = f"{PROGRAM} {dendropy_quartet.__version__}"
+    parser.add_argument("--version", action="version", version=version)
+    choices = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        description = purpose[0].upper() + purpose[1:] + "."
+        # An abbreviated flag would stop working when a later release adds a similar one.
+        command = choices.add_parser(
+            name, help=purpose, description=description, allow_abbrev=False
+        )
+        if name in commands:
+            module = importlib.import_module(f"dendropy_quartet.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"{PROGRAM}: {message}", file=sys.stderr)
+    return status
+
+
+def _abandon_output() -> None:
+    """Point standard output nowhere, or Python would fail again on flushing it at exit."""
+    if sys.__stdout__ and sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.__stdout__.fileno())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 2 for bad input, 1 for a failure of the system."""
+    arguments = sys.argv[1:] if argv is None else list(argv)
+    if argv is None:
+        # Starting BLAS threads takes longer than a small job, and we have our own.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", QuartetWarning)
+            warnings.showwarning = _show_warning
+            args = build_parser(arguments[:1]).parse_args(arguments)
+            args.run(args)
+            sys.stdout.flush()
+    except QuartetError as error:
+        return _fail(f"error: {error}", 2)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except MemoryError:
+        return _fail("error: out of memory", 1)
+    except BrokenPipeError:
+        _abandon_output()
+        return 141
+    except OSError as error:
+        _abandon_output()
+        return _fail(f"error: {error.filename or 'standard output'}: {error.strerror or error}", 1)
+    return 0

@@ -1,0 +1,128 @@
+"""The arguments that commands share, and what they stand for."""
+
+import argparse
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from dendropy_quartet.api.inputs import Reading, load_loci, paths_in
+from dendropy_quartet.api.progress import working
+from dendropy_quartet.core.errors import InputError, import_extra
+from dendropy_quartet.core.work import DEFAULT_SEED, Work
+from dendropy_quartet.io.output import Destination, check_outputs
+from dendropy_quartet.loci.base import Loci
+
+
+def add_tree(parser: argparse.ArgumentParser) -> None:
+    """Add TREE."""
+    parser.add_argument("tree", metavar="TREE", help="the species tree, in Newick or NEXUS")
+
+
+def add_data(parser: argparse.ArgumentParser) -> None:
+    """Add DATA and the options for reading it."""
+    parser.add_argument(
+        "data",
+        metavar="DATA",
+        nargs="+",
+        help="files or a folder of gene trees, or one 0/1 matrix; - is standard input",
+    )
+    group = parser.add_argument_group("reading DATA")
+    group.add_argument("--map", metavar="FILE", help="the species of each individual")
+    group.add_argument(
+        "--repeats-are-individuals",
+        action="store_true",
+        help="allow one label on several tips of a gene tree",
+    )
+    group.add_argument(
+        "--collapse-below",
+        metavar="X",
+        type=float,
+        help="contract gene-tree branches whose support is under X",
+    )
+    group.add_argument(
+        "--support-field",
+        metavar="F",
+        help="where that support is: 1 or 2 for labels like 81.5/97 (default: the last), "
+        "or a key in the comments",
+    )
+    group.add_argument(
+        "--kind",
+        choices=("genes", "insertions"),
+        help="say 'insertions' for single-split trees (default: by content)",
+    )
+    group.add_argument(
+        "--taxa-in", choices=("rows", "columns"), help="where a table has its taxa, if unclear"
+    )
+
+
+def reading_of(args: argparse.Namespace) -> Reading:
+    """Return the options that `add_data` added."""
+    return Reading(
+        args.kind,
+        args.map,
+        args.repeats_are_individuals,
+        args.collapse_below,
+        args.support_field,
+        args.taxa_in,
+    )
+
+
+def loci_of(args: argparse.Namespace) -> Loci:
+    """Read DATA."""
+    return load_loci(args.data, reading_of(args))
+
+
+def add_common(parser: argparse.ArgumentParser) -> None:
+    """Add the output file and the options for running."""
+    group = parser.add_argument_group("running")
+    group.add_argument("-o", "--output", metavar="FILE", help="write here, not to standard output")
+    group.add_argument("--threads", metavar="N", type=int, help="default: every core")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    group.add_argument(
+        "--seed",
+        metavar="N",
+        type=int,
+        default=DEFAULT_SEED,
+        help="for whatever is random (default: %(default)s)",
+    )
+    group.add_argument("-q", "--quiet", action="store_true", help="no summary and no progress bar")
+
+
+@contextmanager
+def work_of(args: argparse.Namespace) -> Iterator[Work]:
+    """Give the `Work` that the options of `add_common` ask for."""
+    with ExitStack() as stack:
+        client = None
+        if args.scheduler:
+            try:
+                client = import_extra("distributed", "dask").Client(args.scheduler, timeout=10)
+            except (OSError, ValueError) as error:
+                raise InputError(
+                    f"cannot reach a Dask scheduler at {args.scheduler}: {error}"
+                ) from None
+            stack.enter_context(client)
+        yield stack.enter_context(
+            working(args.threads, client, not args.quiet and sys.stderr.isatty())
+        )
+
+
+def check_files(
+    args: argparse.Namespace, outputs: Iterable[str | None] = (), inputs: Iterable[object] = ()
+) -> None:
+    """Check the output file, and any others, against the inputs before work starts."""
+    usual = [getattr(args, name, None) for name in ("tree", "data", "map")]
+    named = [path for path in (args.output, *outputs) if path not in (None, "-")]
+    check_outputs(named, paths_in([*usual, *inputs]))
+
+
+def destination(path: str | None) -> Destination:
+    """Return a file to write, or standard output for none or ``-``."""
+    return sys.stdout if path is None or path == "-" else path
+
+
+def tell(args: argparse.Namespace, lines: Iterable[str]) -> None:
+    """Print summary lines on standard error, after the results."""
+    sys.stdout.flush()
+    if not args.quiet:
+        for line in lines:
+            print(line, file=sys.stderr)

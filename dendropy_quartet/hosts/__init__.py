@@ -1,0 +1,1 @@
+"""DendroPy and Biopython objects to core types and back."""
