@@ -1,0 +1,1 @@
+"""Simulating species trees, gene trees and insertions under the multispecies coalescent."""

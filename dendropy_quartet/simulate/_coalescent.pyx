@@ -1,0 +1,230 @@
+"""Gene trees and insertions under the multispecies coalescent.
+
+Each branch of the species tree is a population. Going through the nodes in
+reverse preorder, the lineages that enter a population lie on top of one stack;
+k of them merge at rate k(k - 1)/2 until the population ends. A node's place in
+time is its depth below the species root, so the tree need not be ultrametric.
+
+Locus i draws from a stream of its own, so it is the same in any chunk.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, NAN, log
+from libc.stdint cimport int8_t, int32_t, int64_t, uint64_t
+from libc.stdlib cimport calloc, free
+
+import numpy as np
+
+
+cdef struct Node:
+    double depth
+    #: The length of the branch above; 0 at the root.
+    double length
+    int32_t left, right, leaves
+    #: The node's number in preorder, or whether it carries the insertion.
+    int32_t mark
+
+
+cdef inline uint64_t mixed(uint64_t z) noexcept nogil:
+    """The output function of Steele, Lea and Flood's SplitMix64."""
+    z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
+    z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
+    return z ^ (z >> 31)
+
+
+@cython.final
+cdef class Sampler:
+    """Draws loci in one species tree. It holds the current locus, so each thread needs its own."""
+
+    cdef const int32_t[::1] parent, first_row, rows
+    cdef const double[::1] depth
+    cdef int32_t[::1] entering, stack
+    cdef int8_t[::1] present
+    #: The rows first, then the inner nodes as they arise; the last in use is the root.
+    cdef Node* nodes
+    cdef int32_t row_count, root
+    cdef uint64_t key, state
+
+    def __cinit__(self, parent, depth, first_row, rows, uint64_t seed):
+        """Species node i is sampled as the `rows[i]` rows from `first_row[i]` on."""
+        self.parent, self.depth, self.first_row, self.rows = parent, depth, first_row, rows
+        self.row_count = rows.sum()
+        self.entering = np.zeros(len(parent), dtype=np.int32)
+        self.stack = np.zeros(self.row_count, dtype=np.int32)
+        self.present = np.ones(self.row_count, dtype=np.int8)
+        self.key = mixed(seed)
+        self.nodes = <Node*> calloc(2 * self.row_count, sizeof(Node))
+        if self.nodes == NULL:
+            raise MemoryError
+
+    def __dealloc__(self):
+        free(self.nodes)
+
+    cdef inline void start(self, int64_t locus) noexcept nogil:
+        self.state = mixed(self.key + mixed(<uint64_t> locus + 1))
+
+    cdef inline uint64_t word(self) noexcept nogil:
+        self.state += 0x9E3779B97F4A7C15ULL
+        return mixed(self.state)
+
+    cdef inline double uniform(self) noexcept nogil:
+        """Draw from (0, 1), without either end."""
+        return (<double> <int64_t> (self.word() >> 12) + 0.5) / 4503599627370496.0
+
+    cdef inline int32_t below(self, int32_t bound) noexcept nogil:
+        return <int32_t> (((self.word() >> 24) * <uint64_t> bound) >> 40)
+
+    cdef int32_t choose_present(self, double missing) noexcept nogil:
+        """Lose each row with this chance, and count the species that are left."""
+        cdef int32_t species = 0, node, row
+        cdef bint seen
+        for node in range(self.parent.shape[0]):
+            seen = False
+            for row in range(self.first_row[node], self.first_row[node] + self.rows[node]):
+                self.present[row] = self.uniform() >= missing
+                seen |= self.present[row]
+            species += seen
+        return species
+
+    cdef void coalesce(self) noexcept nogil:
+        """Draw a gene tree on the rows that are present."""
+        cdef Node* nodes = self.nodes
+        cdef int32_t* stack = &self.stack[0]
+        cdef int32_t height = 0, joined = self.row_count, node, row, k, pick, left, right
+        cdef double now, end
+        for node in range(self.parent.shape[0] - 1, -1, -1):
+            now, k = self.depth[node], self.entering[node]
+            end = self.depth[self.parent[node]] if node else -INFINITY
+            for row in range(self.first_row[node], self.first_row[node] + self.rows[node]):
+                if self.present[row]:
+                    nodes[row] = Node(now, 0, -1, -1, 1, 0)
+                    stack[height] = row
+                    height += 1
+                    k += 1
+            while k > 1:
+                now += log(self.uniform()) / (0.5 * k * (k - 1))
+                if now <= end:
+                    break
+                pick = height - 1 - self.below(k)
+                height -= 1
+                k -= 1
+                left = stack[pick]
+                stack[pick] = stack[height]
+                pick = height - 1 - self.below(k)
+                right = stack[pick]
+                nodes[left].length = nodes[left].depth - now
+                nodes[right].length = nodes[right].depth - now
+                nodes[joined] = Node(
+                    now, 0, left, right, nodes[left].leaves + nodes[right].leaves, 0
+                )
+                stack[pick] = joined
+                joined += 1
+            self.entering[node] = 0
+            if node:
+                self.entering[self.parent[node]] += k
+        self.root = joined - 1
+
+    cdef inline double informative(self, int32_t node) noexcept nogil:
+        """Return the length above an inner node, if two or more rows lie on each side."""
+        return self.nodes[node].length if self.nodes[node].leaves < self.row_count - 1 else 0
+
+    cdef double total_length(self) noexcept nogil:
+        cdef double total = 0
+        cdef int32_t node
+        for node in range(self.root):
+            total += self.nodes[node].length
+        return total
+
+    def gene_trees(self, int64_t first, int64_t stop, double missing, int32_t fewest):
+        """Return (offsets, parent, row, length) of trees that have `fewest` species or more."""
+        cdef Py_ssize_t most = (stop - first) * (2 * self.row_count - 1), base = 0, gene
+        cdef int64_t[::1] offsets = np.zeros(stop - first + 1, dtype=np.int64)
+        cdef int32_t[::1] parent = np.empty(most, dtype=np.int32)
+        cdef int32_t[::1] row = np.empty(most, dtype=np.int32)
+        cdef double[::1] length = np.empty(most)
+        cdef Node* nodes = self.nodes
+        cdef int32_t node, child, place, side
+        with nogil:
+            for gene in range(stop - first):
+                self.start(first + gene)
+                while missing > 0 and self.choose_present(missing) < fewest:
+                    pass
+                self.coalesce()
+                parent[base], row[base], length[base] = -1, -1, NAN
+                for node in range(self.root, self.row_count - 1, -1):
+                    place = nodes[node].mark + 1
+                    for side in range(2):
+                        child = nodes[node].right if side else nodes[node].left
+                        nodes[child].mark = place
+                        parent[base + place] = nodes[node].mark
+                        row[base + place] = child if child < self.row_count else -1
+                        length[base + place] = nodes[child].length
+                        place += 2 * nodes[child].leaves - 1
+                base += 2 * nodes[self.root].leaves - 1
+                offsets[gene + 1] = base
+        return (
+            np.asarray(offsets),
+            np.asarray(parent)[:base],
+            np.asarray(row)[:base],
+            np.asarray(length)[:base],
+        )
+
+    def informative_lengths(self, int64_t first, int64_t stop):
+        """Return, for each gene tree, the length on which an insertion would be informative."""
+        cdef double[::1] lengths = np.zeros(stop - first)
+        cdef Py_ssize_t gene
+        cdef int32_t node
+        with nogil:
+            for gene in range(stop - first):
+                self.start(first + gene)
+                self.coalesce()
+                for node in range(self.row_count, self.root):
+                    lengths[gene] += self.informative(node)
+        return np.asarray(lengths)
+
+    def insertions(self, int64_t first, int64_t stop, double span, double missing, int64_t patience):
+        """Return informative columns as a (rows, columns) array, and the gene trees drawn.
+
+        The informative branches of a gene tree are laid end to end, and a point falls
+        uniformly on a line of length `span`; if it misses them, a new tree is drawn.
+        A span of 0 stands for each tree's own total length. The array is None if a
+        column took more than `patience` trees.
+        """
+        cdef int8_t[:, ::1] states = np.empty((self.row_count, stop - first), dtype=np.int8)
+        cdef int64_t drawn = 0, tries = 0
+        cdef Py_ssize_t column
+        cdef int32_t row
+        with nogil:
+            for column in range(stop - first):
+                self.start(first + column)
+                tries = 1
+                while not self.insert(span, missing) and tries <= patience:
+                    tries += 1
+                drawn += tries
+                if tries > patience:
+                    break
+                for row in range(self.row_count):
+                    states[row, column] = <int8_t> self.nodes[row].mark
+        return np.asarray(states) if tries <= patience else None, drawn
+
+    cdef bint insert(self, double span, double missing) noexcept nogil:
+        """Try for one informative column, and leave it in the marks of the rows."""
+        cdef Node* nodes = self.nodes
+        cdef int32_t node, hit = self.row_count, ones = 0, zeros = 0
+        cdef double point
+        self.coalesce()
+        point = self.uniform() * (span if span > 0 else self.total_length())
+        while hit < self.root and point >= self.informative(hit):
+            point -= self.informative(hit)
+            hit += 1
+        if hit == self.root:
+            return False
+        nodes[hit].mark = 1
+        for node in range(hit, self.row_count - 1, -1):
+            nodes[nodes[node].left].mark = nodes[nodes[node].right].mark = nodes[node].mark
+        for node in range(self.row_count):
+            if missing > 0 and self.uniform() < missing:
+                nodes[node].mark = -1
+            ones += nodes[node].mark == 1
+            zeros += nodes[node].mark == 0
+        return ones > 1 and zeros > 1
