@@ -8,6 +8,9 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from dendropy_quartet.core.arrays import Words
 from dendropy_quartet.core.errors import InputError, listed
 
 
@@ -80,3 +83,15 @@ def mask_of(positions: Iterable[int]) -> int:
 def members(mask: int) -> list[int]:
     """Return the positions of the bits in `mask`, lowest first."""
     return [position for position, bit in enumerate(bin(mask)[:1:-1]) if bit == "1"]
+
+
+def mask_words(masks: Iterable[int], taxa: int) -> Words:
+    """Return masks as rows of 64-bit words, the lowest bits first."""
+    width = -(-taxa // 64)
+    packed = b"".join(mask.to_bytes(8 * width, "little") for mask in masks)
+    return np.frombuffer(packed, dtype="<u8").astype(np.uint64).reshape(-1, width)
+
+
+def word_masks(words: Words) -> list[int]:
+    """Return rows of 64-bit words as masks."""
+    return [int.from_bytes(row.tobytes(), "little") for row in words.astype("<u8")]

@@ -40,6 +40,10 @@ class Loci(Protocol):
     def notes(self) -> tuple[str, ...]:
         """What was read and what was skipped, as lines for a summary."""
 
+    @property
+    def _has_individuals(self) -> bool:
+        """Whether some locus holds a species more than once."""
+
     def __len__(self) -> int:
         """Return the number of loci."""
 
