@@ -25,7 +25,8 @@ _MATRIX = (*_LOCI, "parsimony_tree", "sdpquartets_tree", "to_bipartitions")
 
 #: For each module of a host, its classes and the public functions that become their methods.
 METHODS: dict[str, dict[str, tuple[str, ...]]] = {
-    "dendropy": {"Tree": _TREE, "TreeList": _LOCI, "DiscreteCharacterMatrix": _MATRIX},
+    "dendropy": {"Tree": _TREE, "TreeList": _LOCI},
+    "dendropy.datamodel.charmatrixmodel": {"DiscreteCharacterMatrix": _MATRIX},
     "Bio.Phylo.BaseTree": {"Tree": _TREE},
     "Bio.Align": {"Alignment": _MATRIX, "MultipleSeqAlignment": _MATRIX},
 }
