@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from dendropy_quartet.api import display
 from dendropy_quartet.api.inputs import GivenTree, HostTree, load_tree
-from dendropy_quartet.core.errors import InputError, counted, import_extra, listed
+from dendropy_quartet.api.progress import working
+from dendropy_quartet.core.errors import InputError, import_extra, listed
 from dendropy_quartet.core.labelled import LabelledTree
+from dendropy_quartet.core.models import GENES
 from dendropy_quartet.core.taxa import find_taxa, mask_of, match_names
 from dendropy_quartet.core.topology import split_key
+from dendropy_quartet.core.work import Work
 from dendropy_quartet.hosts import trees as host_trees
 from dendropy_quartet.hosts.detect import is_a
 from dendropy_quartet.io.output import Destination, check_outputs, write_text
@@ -24,7 +28,14 @@ from dendropy_quartet.support.placement import labelled_tree, node_splits
 from dendropy_quartet.support.summary import summary_lines
 from dendropy_quartet.support.table import SupportTable
 
-_SHOWN = ("branch", "a", "b", "c", "d", "en", "q1", "q2", "q3", "pp1", "length")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from dendropy_quartet.api.votes import Votes
+    from dendropy_quartet.plot.figures import Drawing
+
+#: Ids from the column ``branch``.
+BranchIds: TypeAlias = int | Iterable[int] | None
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,8 @@ class BranchSupport:
 
     groups: tuple[tuple[str, ...], ...] = field(repr=False)
     values: Mapping[str, Any]
+    _table: SupportTable = field(repr=False, compare=False)
+    _inputs: Sequence[Path] = field(repr=False, compare=False)
 
     def __getattr__(self, column: str) -> Any:
         try:
@@ -50,6 +63,37 @@ class BranchSupport:
 
     def __getitem__(self, column: str) -> Any:
         return self.values[column]
+
+    def explain(self) -> str:
+        """Describe the evidence for this branch in plain words."""
+        from dendropy_quartet.support.words import explanation
+
+        return explanation(self._table, self.branch - 1)
+
+    def votes(self) -> Votes:
+        """Return each locus's vote on this branch."""
+        from dendropy_quartet.api.votes import Votes
+
+        return Votes(self._table, self._table.rows_of(self.branch), Work(), self._inputs)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the three topologies as bars, on `ax` or a new figure, and return the axes."""
+        from dendropy_quartet.plot.figures import drawing, on_axes
+
+        return on_axes(drawing("bars", self._table, branches=self.branch), ax)
+
+
+def protected(destination: Destination, inputs: Iterable[Path]) -> Destination:
+    """Return a destination, unless it is one of the files that a result was read from."""
+    if isinstance(destination, str | os.PathLike):
+        check_outputs([destination], inputs)
+    return destination
+
+
+def branch_support(table: SupportTable, row: int, inputs: Sequence[Path]) -> BranchSupport:
+    """Return one row of a table that was made from these files."""
+    values = {name: column.item(row) for name, column in table.columns.items()}
+    return BranchSupport(table.group_names(row), values, table, [*map(os.path.abspath, inputs)])
 
 
 class LocalSupport:
@@ -99,9 +143,7 @@ class LocalSupport:
         return [*super().__dir__(), *self._table.columns]
 
     def _row(self, row: int) -> BranchSupport:
-        names = self._table.branches.tree.names
-        values = {name: column.item(row) for name, column in self._table.columns.items()}
-        return BranchSupport(tuple(map(names, self._table.groups[row])), values)
+        return branch_support(self._table, row, self._inputs)
 
     def _mask(self, taxa: Any) -> int:
         if is_a(taxa, "dendropy", "Bipartition"):
@@ -203,37 +245,102 @@ class LocalSupport:
         self._write(destination, table_lines(self._with_groups(groups)))
 
     def _write(self, destination: Destination, lines: Iterable[str]) -> None:
-        if isinstance(destination, str | os.PathLike):
-            check_outputs([destination], self._inputs)
-        write_text(destination, lines)
+        write_text(protected(destination, self._inputs), lines)
 
     def to_pandas(self, *, groups: bool = False) -> Any:
         """Return the table as a data frame; this needs the ``tables`` extra."""
         return import_extra("pandas", "tables").DataFrame(self._with_groups(groups))
 
     def _with_groups(self, groups: bool) -> dict[str, Any]:
-        columns: dict[str, Any] = self.columns
-        names = self._table.branches.tree.names
-        for index, letter in enumerate("abcd" if groups else ""):
-            columns[f"group_{letter}"] = [",".join(names(row[index])) for row in self._table.groups]
-        return columns
+        return self._table.with_groups() if groups else self.columns
 
     def summary(self) -> str:
         """Say what was read, what was skipped, and which branches deserve a look."""
-        return "\n".join([*self._table.loci.notes, *summary_lines(self._table)])
+        lines = [*self._table.loci.notes, *summary_lines(self._table)]
+        if self._given.rooted and self._table.loci.model.name == GENES.name:
+            from dendropy_quartet.evaluate.anomaly import anomaly_note
+
+            scored = replace(self._given, tree=self._given.tree.restricted(self.taxa))
+            lines += anomaly_note(self._shown(scored, "pp1", None).tree)
+        return "\n".join(lines)
+
+    def explain(self, branches: BranchIds = None) -> str:
+        """Describe in plain words the evidence for the branches with these ids, or for all."""
+        from dendropy_quartet.support.words import explanation
+
+        rows = self._table.rows_of(branches).tolist()
+        return "\n\n".join(explanation(self._table, row) for row in rows)
+
+    def votes(
+        self,
+        branches: BranchIds = None,
+        *,
+        threads: int | None = None,
+        executor: object = None,
+        progress: bool = False,
+    ) -> Votes:
+        """Return each locus's vote on the branches with these ids, or on all.
+
+        That takes 24 bytes for each locus and branch. The options are as in `local_support`.
+        """
+        from dendropy_quartet.api.votes import Votes
+
+        with working(threads, executor, progress) as work:
+            return Votes(self._table, self._table.rows_of(branches), work, self._inputs)
+
+    def _drawing(
+        self, kind: str, branches: BranchIds, outgroup: str | Iterable[str] | None, label: str
+    ) -> Drawing:
+        from dendropy_quartet.plot.figures import drawing
+
+        shown = self._shown(self._rooted(outgroup), label, None)
+        return drawing(kind, self._table, shown, label, branches)
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        kind: str = "tree",
+        branches: BranchIds = None,
+        outgroup: str | Iterable[str] | None = None,
+        label: str = "pp1",
+    ) -> Axes:
+        """Draw the result, and return the axes; this needs the ``plot`` extra.
+
+        Parameters
+        ----------
+        ax
+            Matplotlib axes, to whose present size the drawing is fitted. By default
+            a new figure of the right size is made.
+        kind
+            ``tree`` (in coalescent units), ``cladogram``, ``bars`` or ``simplex``.
+        branches
+            The ids of the branches that get bars (by default the six weakest), or
+            that are named in the simplex (by default those with unequal alternatives).
+        outgroup, label
+            For a tree, as in `write_tree`.
+        """
+        from dendropy_quartet.plot.figures import on_axes
+
+        return on_axes(self._drawing(kind, branches, outgroup, label), ax)
+
+    def write_figure(
+        self,
+        path: Path,
+        *,
+        kind: str = "tree",
+        branches: BranchIds = None,
+        outgroup: str | Iterable[str] | None = None,
+        label: str = "pp1",
+    ) -> None:
+        """Write what `plot` draws to a file that ends in ``.svg``, ``.pdf`` or ``.png``."""
+        from dendropy_quartet.plot.figures import save
+
+        check_outputs([path], self._inputs)
+        save(self._drawing(kind, branches, outgroup, label), path)
 
     def __repr__(self) -> str:
-        rows = [list(_SHOWN)] + [
-            [
-                f"{v:.4g}" if isinstance(v := self[name].item(row), float) else str(v)
-                for name in _SHOWN
-            ]
-            for row in range(min(len(self), 10))
-        ]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        title = (
-            f"LocalSupport: {counted(len(self), 'branch', 'branches')}, {len(self.taxa):,} taxa, "
-            f"{len(self._table.loci):,} {self._table.loci.model.name}"
-        )
-        return "\n".join([title, *lines, *[f"... and {len(self) - 10:,} more"] * (len(self) > 10)])
+        return display.as_text(self._table)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self._table)

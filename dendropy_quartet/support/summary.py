@@ -4,6 +4,7 @@ import numpy as np
 
 from dendropy_quartet.core.arrays import Flags
 from dendropy_quartet.core.errors import counted, listed
+from dendropy_quartet.support.evidence import LEVEL
 from dendropy_quartet.support.table import SupportTable
 
 #: An effective number of loci below which a posterior rests on little.
@@ -44,6 +45,10 @@ def summary_lines(table: SupportTable) -> list[str]:
     mention(known & (columns["en"] < FEW_LOCI), f"Warning: en is under {FEW_LOCI}")
     mention(~known, "Warning: no data, so no label and no length,")
     mention(known & ~strong & ~beaten, f"Posterior under {WELL_SUPPORTED}")
+    mention(
+        ~beaten & (columns["p_symmetry_holm"] < LEVEL),
+        "The two alternatives are more unequal than lineage sorting explains",
+    )
     mention(
         columns["unbounded"],
         "No conflict, so the length is unbounded and the tree has that for one more, "

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from dendropy_quartet.core.arrays import Floats, Ints
 from dendropy_quartet.core.branches import Branches
+from dendropy_quartet.core.errors import InputError
 from dendropy_quartet.core.topology import Topology, split_key
 from dendropy_quartet.core.work import Work
 from dendropy_quartet.loci.base import Loci
+from dendropy_quartet.support.evidence import evidence_columns
 from dendropy_quartet.support.settings import Settings
 
 
@@ -64,9 +68,40 @@ class SupportTable:
         """Put counts of shape (..., branches, 3) into the table's order of rows and topologies."""
         return counts[..., self.order[:, None], self.turn]
 
+    def group_names(self, row: int) -> tuple[tuple[str, ...], ...]:
+        """Return the taxa of the four groups of a row."""
+        return tuple(map(self.branches.tree.names, self.groups[row]))
+
+    def with_groups(self) -> dict[str, Any]:
+        """Return the columns, and four more that list each group whole."""
+        names = [self.group_names(row) for row in range(len(self))]
+        return self.columns | {
+            f"group_{letter}": [",".join(row[index]) for row in names]
+            for index, letter in enumerate("abcd")
+        }
+
+    def rows_of(self, branches: int | Iterable[int] | None) -> Ints:
+        """Return the rows with these ids, each once; None stands for all."""
+        if branches is None:
+            return np.arange(len(self))
+        several = isinstance(branches, Iterable) and not isinstance(branches, str)
+        ids: list[Any] = list(branches) if several else [branches]  # type: ignore[arg-type]
+        for branch in ids:
+            whole = isinstance(branch, int | np.integer) and not isinstance(branch, bool)
+            if not whole or not 1 <= branch <= len(self):
+                raise InputError(
+                    f"no branch has the id {branch!r}; ids are the numbers in the table's column "
+                    f"'branch', and this tree has {len(self):,}"
+                )
+        return np.array(list(dict.fromkeys(ids)), dtype=np.int64) - 1
+
 
 def _first(mask: int) -> int:
     return (mask & -mask).bit_length() - 1
+
+
+def _firsts(groups: list[tuple[int, ...]]) -> Ints:
+    return np.array([[_first(mask) for mask in row] for row in groups], np.int64).reshape(-1, 4)
 
 
 def support_table(tree: Topology, loci: Loci, settings: Settings, work: Work) -> SupportTable:
@@ -82,20 +117,33 @@ def support_table(tree: Topology, loci: Loci, settings: Settings, work: Work) ->
         )
         groups.append((*near, *far))
         turns.append((0, 2, 1) if crossed else (0, 1, 2))
-    firsts = np.array([[_first(mask) for mask in row] for row in groups], int).reshape(-1, 4)
-    order = np.lexsort(firsts.T[::-1])
+    order = np.lexsort(_firsts(groups).T[::-1])
     turn = np.array(turns, dtype=np.int64).reshape(-1, 3)[order]
     groups = [groups[row] for row in order.tolist()]
+    return arranged_table(loci, settings, branches, order, turn, groups, work)
+
+
+def arranged_table(
+    loci: Loci,
+    settings: Settings,
+    branches: Branches,
+    order: Ints,
+    turn: Ints,
+    groups: list[tuple[int, ...]],
+    work: Work,
+) -> SupportTable:
+    """Score branches whose rows and topologies are already in order."""
     counts = loci._branch_counts(branches, work)[order[:, None], turn]
 
     names = np.array(loci.taxa, dtype=object)
     columns = {
         "branch": np.arange(1, len(order) + 1),
-        **dict(zip("abcd", names[firsts[order].T], strict=True)),
+        **dict(zip("abcd", names[_firsts(groups).T], strict=True)),
         **settings.columns(counts),
         "quartets": np.array([math.prod(map(int.bit_count, row)) for row in groups], np.int64),
+        **evidence_columns(counts, loci.model),
     }
-    tip_counts = loci._tip_counts(branches, work)
+    tip_counts = loci._tip_counts(branches, work) if len(branches.tips) else np.zeros((0, 3))
     species = branches.tree.taxon[branches.tips[:, 0]]
     rows = [row for row in np.argsort(species).tolist() if tip_counts[row].any()]
     estimates = settings.columns(tip_counts[rows])

@@ -1,0 +1,180 @@
+"""The multi-locus bootstrap."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import dendropy_quartet
+from dendropy_quartet.api.builders import BUILDERS, check_method
+from dendropy_quartet.api.inputs import (
+    Data,
+    HostTree,
+    Reading,
+    TreeSource,
+    load_loci,
+    load_tree,
+    paths_in,
+)
+from dendropy_quartet.api.progress import working
+from dendropy_quartet.api.result import LocalSupport
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.core.work import DEFAULT_SEED
+from dendropy_quartet.io.output import check_outputs
+from dendropy_quartet.io.text import Path
+from dendropy_quartet.support.settings import Settings
+
+if TYPE_CHECKING:
+    from dendropy_quartet.api.individuals import SpeciesMap
+    from dendropy_quartet.bootstrap.draws import Resampling
+
+__all__ = ["Bootstrap", "bootstrap_support"]
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """The result of `bootstrap_support`.
+
+    Attributes
+    ----------
+    support
+        The local support of the main tree, with one more column, ``bootstrap``:
+        the percentage of replicates that have each branch.
+    method, resample, replicates
+        What was run.
+    notes
+        Lines that describe the run.
+    """
+
+    support: LocalSupport
+    method: str
+    resample: str
+    replicates: int
+    notes: tuple[str, ...]
+    _kept: tuple[Topology, ...]
+    _outgroup: tuple[str, ...]
+
+    def _trees(self) -> tuple[Topology, ...]:
+        if not self._kept:
+            raise InputError("the replicates were not kept; run bootstrap_support with keep=True")
+        return self._kept
+
+    def trees(self) -> list[HostTree]:
+        """Return the unrooted tree of each replicate, if they were kept."""
+        host = self.support._given.host.shared()
+        return [host.tree(tree) for tree in self._trees()]
+
+    def consensus(self) -> HostTree:
+        """Return the greedy consensus of the kept replicates, labelled with percentages."""
+        from dendropy_quartet.bootstrap.tally import greedy_consensus
+
+        return self.support._given.host.tree(greedy_consensus(self._trees, self._outgroup))
+
+    def __repr__(self) -> str:
+        return f"<Bootstrap: {self.replicates:,} of {self.resample}, by {self.method}>"
+
+
+def _builder_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Check keywords of a builder's public function, and read those that are trees."""
+    if not options:
+        return {}
+    from dendropy_quartet.api.search import read_constraint, read_extra_trees
+
+    function = getattr(dendropy_quartet, f"{method if method in BUILDERS else 'parsimony'}_tree")
+    shared = {"criterion", *inspect.signature(bootstrap_support).parameters}
+    parameters = inspect.signature(function).parameters.values()
+    own = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name not in shared]
+    if unknown := [name for name in options if name not in own]:
+        raise InputError(
+            f"{method} has no option {unknown[0]!r} of its own; it has {', '.join(own) or 'none'}"
+        )
+    readers: dict[str, Any] = {"constraint": read_constraint, "extra_trees": read_extra_trees}
+    return {
+        name: readers[name](value) if name in readers else value
+        for name, value in options.items()
+        if value is not None or name not in readers
+    }
+
+
+def bootstrap_support(
+    data: Data,
+    *,
+    tree: TreeSource | None = None,
+    method: str = "astral",
+    options: Mapping[str, Any] | None = None,
+    replicates: int = 100,
+    resample: Resampling | None = None,
+    gene_bootstraps: Data | None = None,
+    keep: bool = False,
+    checkpoint: Path | None = None,
+    outgroup: str | Iterable[str] | None = None,
+    seed: int = DEFAULT_SEED,
+    species_map: SpeciesMap | None = None,
+    collapse_below: float | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> Bootstrap:
+    """Rebuild the species tree from resampled loci, and count how often each branch returns.
+
+    Parameters
+    ----------
+    data, species_map, collapse_below
+        The best gene trees or the matrix, and how to read them; see `read_loci`.
+        The map applies to bootstrap trees too, but they are never collapsed.
+    tree
+        The main tree, which gets the support; by default `method` builds it from `data`.
+    method
+        ``astral``, ``distique``, ``astrid``, ``sdpquartets``, ``mdc``, or a parsimony criterion.
+    options
+        That builder's own keywords, such as ``{"effort": 2}`` for `astral_tree`.
+    replicates
+        How many trees to build.
+    resample
+        ``genes`` (the default), ``sites`` (the default with `gene_bootstraps`),
+        ``genes-and-sites``, or for a matrix ``columns``.
+    gene_bootstraps
+        Each gene's bootstrap trees: a folder with one file for each gene, a file that
+        lists such files, or a list with one path or one list of trees for each gene.
+    keep
+        Hold the replicates in memory, for `Bootstrap.trees` and `Bootstrap.consensus`.
+    checkpoint
+        A file that records each finished replicate. A later call with the same data
+        and options goes on from there, also to a larger number of replicates.
+    outgroup
+        The taxa to root on.
+    seed
+        The same input and seed give the same result, on any number of workers.
+    threads, executor, progress
+        As in `local_support`; each replicate is one task.
+    """
+    from dendropy_quartet.api.gene_bootstraps import gene_sources
+    from dendropy_quartet.api.replicates import Method, Request, bootstrapped
+    from dendropy_quartet.bootstrap.draws import Design
+
+    check_method(method)
+    builder = Method(method, _builder_options(method, options or {}))
+    genes = [] if gene_bootstraps is None else gene_sources(gene_bootstraps)
+    inputs = paths_in([data, tree, species_map, gene_bootstraps, genes])
+    if checkpoint is not None:
+        check_outputs([checkpoint], inputs)
+        inputs.append(checkpoint)
+    if not isinstance(outgroup, str | None):
+        outgroup = list(outgroup)
+    reading = Reading(species_map=species_map, collapse_below=collapse_below)
+    with working(threads, executor, progress) as work:
+        given, loci = None if tree is None else load_tree(tree), load_loci(data, reading)
+        design = Design.choose(loci, resample, bool(genes), replicates, seed)
+        settings = Settings.choose(loci.model)
+        request = Request(
+            loci, reading, given, builder, design, settings, genes, outgroup, checkpoint
+        )
+        with bootstrapped(request, work) as run:
+            kept = tuple(run.trees()) if keep else ()
+    support = LocalSupport(run.table, run.tree, inputs)
+    return Bootstrap(
+        support, method, design.resample, replicates, tuple(run.notes), kept, run.outgroup
+    )

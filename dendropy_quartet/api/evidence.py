@@ -1,0 +1,52 @@
+"""The support of any four groups, and the votes of single loci."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from dendropy_quartet.api.inputs import Data, Reading, load_loci, paths_in
+from dendropy_quartet.api.progress import working
+from dendropy_quartet.api.result import BranchSupport, branch_support
+from dendropy_quartet.api.votes import Votes
+from dendropy_quartet.hooks.protocols import LengthEstimator, Prior
+from dendropy_quartet.support.groups import group_table
+from dendropy_quartet.support.settings import Settings
+
+if TYPE_CHECKING:
+    from dendropy_quartet.api.individuals import SpeciesMap
+
+__all__ = ["Votes", "group_support"]
+
+
+def group_support(
+    data: Data,
+    groups: Sequence[str | Iterable[str] | None],
+    *,
+    prior: str | Prior | None = None,
+    yule_rate: float | None = None,
+    length: str | LengthEstimator | None = None,
+    species_map: SpeciesMap | None = None,
+    collapse_below: float | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> BranchSupport:
+    """Weigh the three ways to join four groups of taxa, with no tree.
+
+    Parameters
+    ----------
+    data
+        The gene trees or the matrix; see `read_loci`.
+    groups
+        The groups a, b, c and d, each as names or one comma-separated string. They
+        keep this order, so topology 1 joins the first two. One group may be None,
+        for all the other taxa; otherwise taxa in no group are ignored.
+    prior, yule_rate, length, species_map, collapse_below, threads, executor, progress
+        As in `local_support`.
+    """
+    with working(threads, executor, progress) as work:
+        loci = load_loci(data, Reading(species_map=species_map, collapse_below=collapse_below))
+        settings = Settings.choose(loci.model, prior, yule_rate, length)
+        table = group_table(groups, loci, settings, work)
+    return branch_support(table, 0, paths_in([data, species_map]))

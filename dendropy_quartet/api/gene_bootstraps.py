@@ -1,0 +1,60 @@
+"""Finding each gene's bootstrap trees, in every form that users keep them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from dendropy_quartet.api.inputs import Data, as_text, load_trees, read_file
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.forest import Forest
+from dendropy_quartet.core.work import Work
+from dendropy_quartet.hosts.trees import is_tree
+from dendropy_quartet.io.nexus import is_nexus
+from dendropy_quartet.io.text import Path
+from dendropy_quartet.io.trees import files_in, looks_like_newick
+
+_FORMS = "give one file of bootstrap trees for each gene, their folder, or a file that lists them"
+
+
+def gene_sources(given: Data) -> list[Any]:
+    """Return one source of trees for each gene: a path, an open file, or many trees."""
+    if isinstance(given, str | os.PathLike):
+        given = [given]
+    if not isinstance(given, Iterable) or is_tree(given) or hasattr(given, "readline"):
+        raise InputError(f"cannot use {type(given).__name__} as bootstrap trees; {_FORMS}")
+    items = list(given)
+    if not items or any(map(is_tree, items)):
+        raise InputError(f"the bootstrap trees are not divided by gene; {_FORMS}")
+    if len(items) == 1 and isinstance(items[0], str | os.PathLike) and not os.path.isdir(items[0]):
+        return _listed_files(items[0])
+    return [
+        source
+        for item in items
+        for source in (files_in(item) if isinstance(item, str | os.PathLike) else [item])
+    ]
+
+
+def _listed_files(path: Path) -> list[Path]:
+    """Read one path a line, relative to the working folder or else to the list's own."""
+    text = read_file(path)
+    data = as_text(text)
+    if is_nexus(data) or looks_like_newick(data) or not data.strip():
+        raise InputError(f"{text.name} does not say which trees belong to which gene; {_FORMS}")
+    files: list[Path] = []
+    for number, line in enumerate(data.decode().split("\n"), 1):
+        if name := line.strip():
+            places = name, os.path.join(os.path.dirname(path), name)
+            if not (found := list(filter(os.path.isfile, places))):
+                raise InputError(f"{text.name}, line {number}: there is no file {name[:200]!r}")
+            files.append(found[0])
+    return files
+
+
+def gene_forests(sources: list[Any], work: Work) -> Iterator[tuple[str, Forest]]:
+    """Yield each gene's name and trees, reading one gene at a time."""
+    for number, source in enumerate(sources, 1):
+        is_path = isinstance(source, str | os.PathLike)
+        yield os.fspath(source) if is_path else f"gene {number}", load_trees(source)
+        work.report("reading bootstrap trees", number, len(sources))

@@ -1,0 +1,194 @@
+"""One bootstrap run, from checking its input to the finished replicates."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import repeat
+from typing import Any
+
+import dendropy_quartet
+from dendropy_quartet.api.builders import build, inference
+from dendropy_quartet.api.gene_bootstraps import gene_forests
+from dendropy_quartet.api.inputs import GivenTree, Reading
+from dendropy_quartet.api.result import LocalSupport
+from dendropy_quartet.bootstrap.draws import Design, replicate_tree
+from dendropy_quartet.bootstrap.journal import Journal, digest
+from dendropy_quartet.bootstrap.sites import GeneBootstraps
+from dendropy_quartet.bootstrap.tally import greedy_consensus, with_bootstrap
+from dendropy_quartet.bootstrap.workers import side_by_side, warning_once
+from dendropy_quartet.core.errors import InputError, counted, warn
+from dendropy_quartet.core.estimate import Estimate
+from dendropy_quartet.core.labelled import LabelledTree
+from dendropy_quartet.core.taxa import find_taxa, match_names
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.core.work import Work
+from dendropy_quartet.io.text import Path
+from dendropy_quartet.loci.base import Loci
+from dendropy_quartet.loci.genes import GeneTrees
+from dendropy_quartet.loci.overlap import on_shared_taxa
+from dendropy_quartet.support.settings import Settings
+from dendropy_quartet.support.table import SupportTable, support_table
+
+
+@dataclass(frozen=True)
+class Method:
+    """A builder with its options."""
+
+    name: str
+    options: Mapping[str, Any]
+
+    def replicate(
+        self, outgroup: tuple[str, ...], taxa: tuple[str, ...], loci: Loci, work: Work, seed: int
+    ) -> Estimate:
+        """Build a tree from loci that may have lost some of `taxa`."""
+        options = dict(self.options)
+        if (constraint := options.get("constraint")) and len(loci.taxa) < len(taxa):
+            find_taxa(constraint.leaf_names, taxa, "constraint")
+            kept = sorted(match_names(constraint.taxa, loci.taxa))
+            options["constraint"] = constraint.restricted(kept) if len(kept) > 3 else None
+        roots = [name for name in outgroup if name in loci.taxa]
+        usable = 0 < len(roots) < len(loci.taxa)
+        return build(self.name, loci, work, seed, roots if usable else None, options)
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """What a user asks of a bootstrap. Without a `tree`, the method builds the main one too."""
+
+    loci: Loci
+    reading: Reading
+    tree: GivenTree | None
+    method: Method
+    design: Design
+    settings: Settings
+    #: One source of bootstrap trees for each gene, if sites are resampled.
+    genes: list[Any]
+    outgroup: str | Iterable[str] | None
+    checkpoint: Path | None
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A finished bootstrap, whose replicates are on disk."""
+
+    table: SupportTable
+    tree: GivenTree
+    notes: list[str]
+    outgroup: tuple[str, ...]
+    replicates: int
+    journal: Journal
+
+    def trees(self) -> Iterator[Topology]:
+        """Yield the unrooted tree of each replicate."""
+        return (tree.ordered() for tree in self.journal.trees(self.replicates))
+
+    def consensus(self) -> LabelledTree:
+        """Return their greedy consensus."""
+        return greedy_consensus(self.trees, self.outgroup)
+
+
+@contextmanager
+def bootstrapped(
+    request: Request, work: Work, check: Callable[[LocalSupport], None] | None = None
+) -> Iterator[Run]:
+    """Run a bootstrap; its replicates can be read until the context ends.
+
+    `check` sees the main tree's support before the first replicate, and may refuse it.
+    """
+    loci, given, design, method = request.loci, request.tree, request.design, request.method
+    if given is not None:
+        if request.outgroup is not None:
+            given = replace(given, tree=given.tree.rooted_on(request.outgroup), rooted=True)
+        scored, loci = on_shared_taxa(given.tree, loci)
+    outgroup = _outgroup(request, loci)
+
+    with ExitStack() as stack:
+        sites, taxon_of = _sites(request, loci, stack, work)
+        journal = _journal(request, loci, outgroup, sites and [sites.digest(), taxon_of], stack)
+        first = min(journal.finished, design.replicates)
+        notes = []
+        if given is None:
+            estimate = build(method.name, loci, work, design.seed, outgroup or None, method.options)
+            support = inference(method.name, estimate, loci, work, request.settings).support
+            table, given, notes = support._table, support._given, list(estimate.notes)
+        else:
+            table = support_table(scored, loci, request.settings, work)
+        if check:
+            check(LocalSupport(with_bootstrap(table, [table.branches.tree]), given))
+
+        draws = sites.draws(design, first, loci.taxa, taxon_of) if sites else repeat(loci)
+        numbers = range(first, design.replicates)
+        task = partial(replicate_tree, partial(method.replicate, outgroup, loci.taxa), design)
+        with warning_once(), side_by_side(work, len(numbers)) as (outer, inner):
+            tasks = zip(numbers, draws, repeat(inner), strict=False)
+            for tree in outer.map(task, tasks, len(numbers), "bootstrap replicates"):
+                journal.add(tree)
+
+        table = with_bootstrap(table, journal.trees(design.replicates))
+        notes.append(
+            f"Bootstrap: {counted(design.replicates, 'replicate')} by {method.name}, resampling "
+            f"{design.resample.replace('-', ' ')}"
+            + f" ({first:,} from the checkpoint)"
+            * bool(first)
+            + f"; {counted(int((table.columns['bootstrap'] >= 70).sum()), 'branch', 'branches')} "
+            "with 70% or more."
+        )
+        yield Run(table, given, notes, outgroup, design.replicates, journal)
+
+
+def _outgroup(request: Request, loci: Loci) -> tuple[str, ...]:
+    """Return the scored taxa of the outgroup, which a given tree may have more of."""
+    if request.outgroup is None:
+        return ()
+    taxa = loci.taxa if request.tree is None else request.tree.tree.taxa
+    names = {taxa[position] for position in find_taxa(request.outgroup, taxa, "outgroup")}
+    return tuple(name for name in loci.taxa if name in names)
+
+
+def _sites(
+    request: Request, loci: Loci, stack: ExitStack, work: Work
+) -> tuple[GeneBootstraps | None, list[int]]:
+    if not request.genes:
+        return None, []
+    reading, scratch = request.reading, stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+    try:
+        forests = gene_forests(request.genes, work)
+        sites = GeneBootstraps(forests, scratch, reading.repeats_are_individuals)
+        scratch.flush()
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, tempfile.gettempdir()) from error
+    sites.check_enough(request.design)
+    if len(sites) != len(loci):
+        warn(
+            f"there are bootstrap trees for {counted(len(sites), 'gene')} but "
+            f"{counted(len(loci), 'best tree')}, so the two kinds of support rest on different data"
+        )
+    return sites, sites.taxon_of_labels(reading.species_of, request.loci.taxa, loci.taxa)
+
+
+def _journal(
+    request: Request, loci: Loci, outgroup: tuple[str, ...], sites: object, stack: ExitStack
+) -> Journal:
+    if request.checkpoint is None:
+        scratch = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        return Journal(scratch, tempfile.gettempdir(), loci.taxa, {})
+    name = os.fspath(request.checkpoint)
+    if name == "-" or (os.path.exists(name) and not os.path.isfile(name)):
+        raise InputError(f"the checkpoint must be an ordinary file, and {name} is none")
+    matrix: Any = loci
+    cells = loci._trees if isinstance(loci, GeneTrees) else [matrix._row_species, matrix.to_numpy()]
+    run = {
+        "release": dendropy_quartet.__version__,
+        "data": digest([loci.taxa, cells, sites]),
+        "resampling": request.design.resample,
+        "seed": int(request.design.seed),
+        "method": request.method.name,
+        "options": digest(request.method.options),
+        "outgroup": digest(outgroup),
+    }
+    return Journal(stack.enter_context(open(name, "a+b")), name, loci.taxa, run)

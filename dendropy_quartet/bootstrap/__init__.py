@@ -1,0 +1,1 @@
+"""The multi-locus bootstrap: drawing replicates, keeping their trees, and counting splits."""

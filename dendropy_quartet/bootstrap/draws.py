@@ -1,0 +1,103 @@
+"""What each replicate draws, and the task that turns it into a tree."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from dendropy_quartet.core.arrays import Ints
+from dendropy_quartet.core.errors import InputError, QuartetError
+from dendropy_quartet.core.estimate import Estimate
+from dendropy_quartet.core.models import GENES
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.core.work import Work
+from dendropy_quartet.loci.base import Loci
+
+Resampling: TypeAlias = Literal["genes", "sites", "genes-and-sites", "columns"]
+RESAMPLINGS: tuple[Resampling, ...] = get_args(Resampling)
+#: Builds a tree from loci, with a seed.
+Builder: TypeAlias = Callable[[Loci, Work, int], Estimate]
+
+
+@dataclass(frozen=True)
+class Design:
+    """What is resampled, how often, and from which seed.
+
+    A replicate depends on the seed and its own number alone, so that a run can
+    be resumed or extended, on any number of workers.
+    """
+
+    resample: Resampling
+    replicates: int
+    seed: int
+
+    @classmethod
+    def choose(
+        cls, loci: Loci, resample: Resampling | None, has_sites: bool, replicates: int, seed: int
+    ) -> Design:
+        """Fill in the default for these loci, and refuse what does not go with them."""
+        if not isinstance(replicates, int | np.integer) or replicates < 1:
+            raise InputError(f"the number of replicates must be 1 or more, not {replicates!r}")
+        if not 0 <= seed < 2**63:
+            raise InputError(f"the seed must be 0 or more, and below 2**63, not {seed}")
+        if resample not in (None, *RESAMPLINGS):
+            raise InputError(f"cannot resample {resample!r}; choose from {', '.join(RESAMPLINGS)}")
+        option = "--gene-bootstraps (gene_bootstraps)"
+        if loci.model.name != GENES.name:
+            if has_sites or resample not in (None, "columns"):
+                raise InputError(
+                    f"a matrix is resampled by its columns; leave out --resample and {option}"
+                )
+            return cls("columns", replicates, seed)
+        resample = resample or ("sites" if has_sites else "genes")
+        if resample == "columns":
+            raise InputError("gene trees have no columns; resample genes, sites or genes-and-sites")
+        if has_sites and resample == "genes":
+            raise InputError(f"resampling genes alone uses the best trees; leave out {option}")
+        if not has_sites and resample != "genes":
+            raise InputError(f"resampling sites needs each gene's bootstrap trees; add {option}")
+        return cls(resample, replicates, seed)
+
+    def _random(self, replicate: int, purpose: int) -> np.random.Generator:
+        return np.random.default_rng(
+            np.random.SeedSequence(self.seed, spawn_key=(replicate, purpose))
+        )
+
+    def times(self, replicate: int, loci: int) -> Ints:
+        """Return how often each of so many loci is drawn."""
+        if self.resample == "sites":
+            return np.ones(loci, dtype=np.int64)
+        return np.bincount(self._random(replicate, 0).integers(loci, size=loci), minlength=loci)
+
+    def all_times(self, loci: int) -> Iterator[Ints]:
+        """Yield the `times` of every replicate."""
+        return (self.times(replicate, loci) for replicate in range(self.replicates))
+
+    def builder_seed(self, replicate: int) -> int:
+        """Return the seed of a replicate's own search."""
+        return int(self._random(replicate, 1).integers(2**31))
+
+
+def replicate_tree(
+    builder: Builder, design: Design, replicate: int, loci: Loci, work: Work
+) -> Topology:
+    """Build one replicate's unrooted tree; tied trees give their strict consensus.
+
+    Bootstrap trees arrive already drawn. A taxon of which the draw says nothing has no leaf.
+    """
+    taxa = loci.taxa
+    if design.resample in ("genes", "columns"):
+        loci = loci._resampled(design.times(replicate, len(loci)))
+    known = loci._resolved_taxa().tolist()
+    if sum(known) < 4:
+        return Topology.from_clusters(taxa, [])
+    loci = loci._renamed([name if kept else None for name, kept in zip(taxa, known, strict=True)])
+    try:
+        estimate = builder(loci, work, design.builder_seed(replicate))
+    except QuartetError as error:
+        raise type(error)(f"bootstrap replicate {replicate + 1}: {error}") from error
+    splits = set.intersection(*(tree.splits() for tree in estimate.tied or [estimate.tree]))
+    return Topology.from_clusters(loci.taxa, splits).restricted(taxa)

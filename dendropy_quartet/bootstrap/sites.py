@@ -1,0 +1,138 @@
+"""The bootstrap trees of every gene, checked once and then kept on disk.
+
+A replicate needs one tree or so from each of thousands of files, which can be
+neither all open nor all in memory. So each file is parsed in turn into records of
+one width in a scratch file, where any tree can be found by its number.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from dendropy_quartet.bootstrap.draws import Design
+from dendropy_quartet.core.errors import InputError, counted, listed
+from dendropy_quartet.core.forest import Forest
+from dendropy_quartet.core.taxa import match_names, spelling_key, suggestion
+from dendropy_quartet.loci import _prune
+from dendropy_quartet.loci.gene_input import SpeciesOf, _refuse_repeats
+from dendropy_quartet.loci.genes import GeneTrees
+from dendropy_quartet.loci.packed import PackedTrees
+
+#: Fills the record of a tree that has fewer nodes than the gene's largest.
+_PADDING = -2
+_NODE_BYTES = 8
+
+
+class _Gene(NamedTuple):
+    name: str
+    trees: int
+    #: Where its records start in the scratch file, and the nodes in each.
+    start: int
+    width: int
+
+
+class GeneBootstraps:
+    """Each gene's bootstrap trees, as (parent, label) pairs in `scratch`."""
+
+    def __init__(
+        self, genes: Iterable[tuple[str, Forest]], scratch: IO[bytes], allow_repeats: bool
+    ) -> None:
+        self._scratch = scratch
+        self._genes: list[_Gene] = []
+        #: The number of each label, and the first gene that has it.
+        self._labels: dict[str, tuple[int, str]] = {}
+        self._digest = hashlib.sha256()
+        for name, forest in genes:
+            if not allow_repeats:
+                _refuse_repeats(forest, forest.labels)
+            self._add(name, forest)
+
+    def __len__(self) -> int:
+        return len(self._genes)
+
+    def _add(self, name: str, forest: Forest) -> None:
+        labels = self._labels
+        numbers = [labels.setdefault(label, (len(labels), name))[0] for label in forest.labels]
+        sizes = np.diff(forest.offsets)
+        records = np.full((len(forest), sizes.max(), 2), _PADDING, dtype="<i4")
+        used = np.arange(sizes.max()) < sizes[:, None]
+        records[used] = np.column_stack([forest.parent, np.array([*numbers, -1])[forest.leaf]])
+        self._genes.append(_Gene(name, len(forest), self._scratch.tell(), records.shape[1]))
+        self._scratch.write(records.data)
+        self._digest.update(repr(records.shape).encode() + records.tobytes())
+
+    def digest(self) -> str:
+        """Return a hash of every tree."""
+        return self._digest.hexdigest()
+
+    def check_enough(self, design: Design) -> None:
+        """Name the genes that have too few trees; no replicate may hold one tree twice."""
+        needed = np.full(len(self), design.replicates)
+        for times in design.all_times(len(self)):
+            needed = np.maximum(needed, times)
+        short = [
+            f"{gene.name} has {gene.trees:,} of {need:,}"
+            for gene, need in zip(self._genes, needed.tolist(), strict=True)
+            if gene.trees < need
+        ]
+        if short:
+            fewest = min(gene.trees for gene in self._genes)
+            fewer = f", or ask for {counted(fewest, 'replicate')}" * (fewest < design.replicates)
+            raise InputError(
+                f"too few bootstrap trees in {counted(len(short), 'gene')}: {listed(short, 100)}; "
+                f"add trees or leave these genes out{fewer}"
+            )
+
+    def taxon_of_labels(
+        self, species_of: SpeciesOf | None, known: Sequence[str], scored: Sequence[str]
+    ) -> list[int]:
+        """Return each label's position in `scored`, or -1 for the other `known` taxa."""
+        labels = list(self._labels)
+        species = species_of(labels) if species_of else labels
+        exact, spellings = set(known), {spelling_key(name): name for name in known}
+        names = [s if s in exact else spellings.get(spelling_key(s)) for s in species]
+        if unknown := [label for label, name in zip(labels, names, strict=True) if name is None]:
+            raise InputError(
+                f"the bootstrap trees have taxa that the best trees lack: "
+                f"{listed(map(repr, unknown))}{suggestion(unknown[0], known)}, first in "
+                f"{self._labels[unknown[0]][1]}; name the taxa alike in both"
+            )
+        if absent := sorted(exact.difference(names)):
+            raise InputError(
+                f"no bootstrap tree has {listed(map(repr, absent))}, which the best trees have; "
+                "give the bootstrap trees of the same genes"
+            )
+        position = {name: index for index, name in enumerate(scored)}
+        kept = {name: position[match] for name, match in match_names(known, scored).items()}
+        return [kept.get(name or "", -1) for name in names]
+
+    def draws(
+        self, design: Design, first: int, taxa: tuple[str, ...], taxon_of: Sequence[int]
+    ) -> Iterator[GeneTrees]:
+        """Yield the gene trees of each replicate from `first` on.
+
+        Every draw of a gene takes its next tree, and after its last tree the first again.
+        """
+        used = np.zeros(len(self), dtype=np.int64)
+        renumber = np.array(taxon_of, dtype=np.int32)
+        for replicate, times in enumerate(design.all_times(len(self))):
+            if replicate >= first:
+                records, names = [], []
+                for gene, start, count in zip(self._genes, used.tolist(), times, strict=True):
+                    records += [self._record(gene, start + step) for step in range(count)]
+                    names += [gene.name] * count
+                nodes = np.frombuffer(b"".join(records), dtype="<i4").reshape(-1, 2)
+                parent, leaf = nodes[nodes[:, 0] != _PADDING].T.astype(np.int32, order="C")
+                offsets = np.append(np.flatnonzero(parent == -1), len(parent)).astype(np.int64)
+                trees = PackedTrees(*_prune.prune(offsets, parent, leaf, renumber))
+                yield GeneTrees(taxa, trees, names)
+            used += times
+
+    def _record(self, gene: _Gene, tree: int) -> bytes:
+        size = gene.width * _NODE_BYTES
+        self._scratch.seek(gene.start + tree % gene.trees * size)
+        return self._scratch.read(size)

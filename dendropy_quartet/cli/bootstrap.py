@@ -1,0 +1,76 @@
+"""The ``bootstrap`` command."""
+
+import argparse
+from dataclasses import replace
+from functools import partial
+
+from dendropy_quartet.api.builders import check_method
+from dendropy_quartet.api.gene_bootstraps import gene_sources
+from dendropy_quartet.api.inputs import load_tree
+from dendropy_quartet.api.replicates import Method, Request, bootstrapped
+from dendropy_quartet.api.result import LocalSupport
+from dendropy_quartet.bootstrap.draws import RESAMPLINGS, Design
+from dendropy_quartet.cli import infer, method_options, options, report
+from dendropy_quartet.io.output import write_text
+from dendropy_quartet.io.tree_writers import tree_text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    options.add_data(parser)
+    group = parser.add_argument_group("bootstrap")
+    group.add_argument(
+        "--tree", metavar="FILE", help="the tree that gets the support (default: built from DATA)"
+    )
+    group.add_argument(
+        "-n", "--replicates", metavar="N", type=int, default=100, help="default: %(default)s"
+    )
+    group.add_argument(
+        "--gene-bootstraps",
+        metavar="PATH",
+        nargs="+",
+        help="one file of bootstrap trees for each gene, their folder, or a file that lists them",
+    )
+    group.add_argument(
+        "--resample",
+        choices=RESAMPLINGS,
+        help="default: genes; sites with --gene-bootstraps; columns for a matrix",
+    )
+    group.add_argument("--replicate-trees", metavar="FILE", help="write every replicate's tree")
+    group.add_argument("--consensus", metavar="FILE", help="write their greedy consensus")
+    group.add_argument(
+        "--checkpoint", metavar="FILE", help="record each replicate here, and resume from it"
+    )
+    infer.add_method(parser)
+    report.add_report(parser, label="bootstrap")
+    options.add_common(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Run the replicates, and write the main tree with their support."""
+    check_method(args.method)
+    genes = gene_sources(args.gene_bootstraps) if args.gene_bootstraps else []
+    outputs = [*report.report_files(args), args.replicate_trees, args.consensus, args.checkpoint]
+    inputs = [*method_options.method_files(args), args.gene_bootstraps, genes]
+    options.check_files(args, outputs, inputs)
+    method = Method(args.method, method_options.options_by_method(args, [args.method])[args.method])
+    with options.work_of(args) as work:
+        given = load_tree(args.tree) if args.tree else None
+        loci = options.loci_of(args)
+        request = Request(
+            loci,
+            options.reading_of(args),
+            given and replace(given, tree=given.tree.tidied()),
+            method,
+            Design.choose(loci, args.resample, bool(genes), args.replicates, args.seed),
+            report.settings_of(args, loci),
+            genes,
+            args.outgroup,
+            args.checkpoint,
+        )
+        with bootstrapped(request, work, partial(report.check_report, args)) as done:
+            if args.replicate_trees:
+                write_text(options.destination(args.replicate_trees), map(tree_text, done.trees()))
+            report.write_report(args, LocalSupport(done.table, done.tree), done.notes, work)
+            if args.consensus:
+                write_text(options.destination(args.consensus), tree_text(done.consensus()))

@@ -1,0 +1,44 @@
+"""The ``groups`` command."""
+
+import argparse
+
+from dendropy_quartet.cli import options, report
+from dendropy_quartet.io.output import write_text
+from dendropy_quartet.io.tables import table_lines
+from dendropy_quartet.support.groups import group_table
+from dendropy_quartet.support.votes import vote_lines
+from dendropy_quartet.support.words import explanation
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    options.add_data(parser)
+    group = parser.add_argument_group(
+        "the four groups", "Each is a comma-separated list of taxa. Topology 1 is ab|cd."
+    )
+    for letter in "abc":
+        group.add_argument(f"-{letter}", metavar="TAXA", required=True, help=f"group {letter}")
+    group.add_argument("-d", metavar="TAXA", help="group d (default: all the other taxa)")
+    report.add_model(parser)
+    group = parser.add_argument_group("output")
+    group.add_argument("--votes", metavar="FILE", help="write each locus's vote")
+    group.add_argument("--plot", metavar="FILE", help="draw three bars, as .svg, .pdf or .png")
+    options.add_common(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Write the groups' row of the support table, and say what it means."""
+    report.check_plot(args.plot)
+    options.check_files(args, [args.votes, args.plot])
+    with options.work_of(args) as work:
+        loci = options.loci_of(args)
+        groups = [args.a, args.b, args.c, args.d]
+        table = group_table(groups, loci, report.settings_of(args, loci), work)
+        if args.plot:
+            from dendropy_quartet.plot.figures import drawing, save
+
+            save(drawing("bars", table), args.plot)
+        if args.votes:
+            write_text(options.destination(args.votes), vote_lines(table, table.rows_of(1), work))
+    write_text(options.destination(args.output), table_lines(table.with_groups()))
+    options.tell(args, [*loci.notes, explanation(table, 0)])

@@ -1,0 +1,124 @@
+"""Choosing a figure, and putting it on axes or in a file."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Protocol
+
+from dendropy_quartet.core.errors import InputError, counted, import_extra, warn
+from dendropy_quartet.core.labelled import LabelledTree
+from dendropy_quartet.io.output import whole_file
+from dendropy_quartet.io.text import Path
+from dendropy_quartet.plot import KINDS
+from dendropy_quartet.support.table import SupportTable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+#: For each format, metadata without a date, so that equal results give equal files.
+_FORMATS = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_FILE_SETTINGS = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "dendropy-quartet",
+    "pdf.fonttype": 42,
+    "savefig.bbox": "standard",
+}
+_MARGIN = 8.0
+_DPI, _MOST_PIXELS_A_SIDE = 300, 12_000
+
+
+class Drawing(Protocol):
+    """A figure that keeps all of itself, legend included, inside its axes."""
+
+    def size(self) -> tuple[float, float]:
+        """Return the width and height, in points, at which it reads best."""
+
+    def draw(self, ax: Axes) -> None:
+        """Draw it, fitted to the axes."""
+
+
+def file_format(path: Path) -> str:
+    """Return the format that a file's ending asks for, if it can be written."""
+    ending = os.path.splitext(path)[1][1:].lower()
+    if ending not in _FORMATS:
+        raise InputError(f"cannot draw {os.fspath(path)}: end its name in .svg, .pdf or .png")
+    import_extra("matplotlib", "plot")
+    return ending
+
+
+def drawing(
+    kind: str,
+    table: SupportTable,
+    shown: LabelledTree | None = None,
+    label: str = "pp1",
+    branches: int | Iterable[int] | None = None,
+) -> Drawing:
+    """Return the figure of this kind; a tree needs `shown`, labelled by the column `label`."""
+    if kind not in KINDS:
+        raise InputError(f"no figure is called {kind!r}; choose from {', '.join(KINDS)}")
+    import_extra("matplotlib", "plot")
+    rows = None if branches is None else table.rows_of(branches).tolist()
+    if kind == "bars":
+        from dendropy_quartet.plot.bars import Bars
+
+        return Bars(table, rows)
+    if kind == "simplex":
+        from dendropy_quartet.plot.simplex import Simplex
+
+        return Simplex(table, rows)
+    from dendropy_quartet.plot.tree import TreeDrawing
+
+    if rows is not None:
+        raise InputError("a tree shows every branch; choose branches for bars or the simplex")
+    assert shown is not None
+    return TreeDrawing(shown, label, scaled=kind == "tree")
+
+
+def _fill(figure: Figure, drawn: Drawing) -> Axes:
+    width, height = (side + 2 * _MARGIN for side in drawn.size())
+    x, y = _MARGIN / width, _MARGIN / height
+    figure.set_size_inches(width / 72, height / 72)
+    ax = figure.add_axes((x, y, 1 - 2 * x, 1 - 2 * y))
+    drawn.draw(ax)
+    return ax
+
+
+def on_axes(drawn: Drawing, ax: Axes | None) -> Axes:
+    """Draw on the caller's axes, or on a new figure that pyplot shows."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        return _fill(pyplot.figure(), drawn)
+    if not hasattr(ax, "add_collection"):
+        raise InputError(
+            f"plot() takes Matplotlib axes, not {type(ax).__name__}; for a file use write_figure()"
+        )
+    drawn.draw(ax)
+    return ax
+
+
+def save(drawn: Drawing, path: Path) -> None:
+    """Write a figure whose text stays text."""
+    kind = file_format(path)
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    with rc_context(_FILE_SETTINGS), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        figure = Figure()
+        _fill(figure, drawn)
+        dpi = min(_DPI, _MOST_PIXELS_A_SIDE / max(figure.get_size_inches()))
+        with whole_file(path) as file:
+            figure.savefig(file, format=kind, dpi=max(dpi, 60), metadata=_FORMATS[kind])
+    texts = {str(warning.message) for warning in caught if warning.category is UserWarning}
+    glyphs = {text for text in texts if text.startswith("Glyph")}
+    if glyphs and kind != "svg":
+        warn(
+            f"the font lacks {counted(len(glyphs), 'character')} of the names, which show as "
+            "boxes; write SVG, or set font.family in your matplotlibrc"
+        )
+    for text in sorted(texts - glyphs):
+        warn(f"Matplotlib: {text}")

@@ -1,0 +1,124 @@
+"""Every branch as a point in the triangle of its three quartet shares."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from dendropy_quartet.core.arrays import Floats
+from dendropy_quartet.plot.page import (
+    COLOURS,
+    DOTTED,
+    FONT,
+    GREY,
+    INK,
+    VERMILION,
+    Key,
+    Page,
+    Point,
+    legend_height,
+    text_width,
+)
+from dendropy_quartet.support.evidence import LEVEL
+from dendropy_quartet.support.table import SupportTable
+
+_SIDE = 340.0
+_TALL = math.sqrt(3) / 2
+#: Room around the triangle for its labels, in points.
+_ABOVE, _BELOW, _BESIDE = 20.0, 34.0, 16.0
+_MARKER, _ID_FONT = 4.6, 6.5
+_STYLES = (
+    Key("as lineage sorting predicts", {"marker": "o", "color": COLOURS[0], "mec": "white"}),
+    Key("polytomy not rejected", {"marker": "s", "color": "none", "mec": INK}),
+    Key("unequal alternatives", {"marker": "^", "color": VERMILION, "mec": "white"}),
+)
+
+
+class Simplex:
+    """The branches that have data; `rows` get their ids, by default those off the line."""
+
+    def __init__(self, table: SupportTable, rows: list[int] | None) -> None:
+        columns = table.columns
+        self.ids, self.known = columns["branch"], columns["en"] > 0
+        self.shares = np.column_stack([columns[f"q{topology}"] for topology in (1, 2, 3)])
+        unequal = columns["p_symmetry_holm"] < LEVEL
+        self.style = np.where(unequal, 2, ~(columns["p_polytomy"] < LEVEL))
+        chosen = np.flatnonzero(unequal).tolist() if rows is None else rows
+        self.named = [row for row in chosen if self.known[row]]
+        self.styles = [Key(key.text, {**(key.style or {}), "ls": "none"}) for key in _STYLES]
+        self.keys = [
+            Key("predicted for a true branch", {"color": INK}),
+            Key("predicted if an alternative is true", {"color": GREY, "linestyle": DOTTED}),
+            *self.styles,
+            Key(f"Tests at {LEVEL:.0%}." + " Numbers: branch ids." * bool(self.named)),
+        ]
+
+    def size(self) -> Point:
+        """Return the size at which nothing is shrunk."""
+        width = _SIDE + 2 * _BESIDE
+        return width, _ABOVE + _TALL * _SIDE + _BELOW + legend_height(self.keys, width, FONT)
+
+    def draw(self, ax: Axes) -> None:
+        """Draw the triangle, the prediction, the branches and the legend."""
+        page = Page(ax, self.size())
+        room = page.height - _ABOVE - _BELOW - legend_height(self.keys, page.width, FONT)
+        side = min(page.width - 2 * _BESIDE, room / _TALL)
+        middle, base = page.width / 2, _ABOVE + _TALL * side
+        corners = np.array([(middle, _ABOVE), (middle - side / 2, base), (middle + side / 2, base)])
+
+        def at(shares: ArrayLike) -> Point:
+            x, y = np.asarray(shares) @ corners
+            return float(x), float(y)
+
+        for q in (0.2, 0.4, 0.6, 0.8):
+            ends = [at([q, 1 - q, 0]), at([q, 0, 1 - q])]
+            page.lines([ends], "#E4E4E4", 0.5)
+            page.text(ends[0][0] - 7, ends[0][1] - 1, f"q1 = {q}", 7, ha="right")
+        top, left, right = map(at, np.eye(3))
+        centre = at([1 / 3] * 3)
+        page.lines([[top, left], [left, right], [right, top]], GREY, 0.7)
+        page.lines([[centre, left], [centre, right]], GREY, 0.9, DOTTED)
+        page.lines([[centre, top]])
+        page.text(middle, _ABOVE - 12, "the tree's branch (q1 = 1)", ha="center")
+        page.text(left[0] - _BESIDE, base + 12, "first alternative (q2 = 1)")
+        page.text(right[0] + _BESIDE, base + 12, "second alternative (q3 = 1)", ha="right")
+
+        points = self.shares @ corners
+        for style, key in enumerate(self.styles):
+            chosen = points[self.known & (self.style == style)].tolist()
+            page.marks(chosen, _MARKER * (1.35 if style == 2 else 1), key.style or {})
+        self._name(page, points, corners)
+        page.legend(self.keys, base + _BELOW)
+
+    def _name(self, page: Page, points: Floats, corners: Floats) -> None:
+        """Put each id in the nearest free place, clear of markers, lines and other ids."""
+        centre = corners.mean(axis=0)
+        ends = [*zip(corners, np.roll(corners, 1, axis=0), strict=True)]
+        ends += [(centre, corner) for corner in corners]
+        lines = np.concatenate([np.linspace(start, end, 150) for start, end in ends])
+        taken = np.concatenate([points[self.known], lines])
+        half = np.full((len(taken), 2), 0.8)
+        half[: self.known.sum()] = 0.75 * _MARKER
+        turns = np.radians([0, 20, -20, 40, -40, 65, -65, 180, 160, 200, 130, 230])
+        ring = np.column_stack([np.cos(turns), np.sin(turns)])
+        for row in self.named:
+            text, point = str(self.ids[row]), points[row]
+            size = np.array([text_width(text, _ID_FONT) / 2 + 0.5, 0.62 * _ID_FONT])
+            outwards = ring * [1 if point[0] >= centre[0] else -1, 1]
+            for gap in np.arange(0.9 * _MARKER, page.width, 4):
+                places = point + outwards * (gap + size)
+                free = ~(abs(places[:, None] - taken) < size + half).all(axis=2).any(axis=1)
+                # Left of the triangle is the scale, and above and below it are the corners' names.
+                x, y = places.T
+                free &= (y > corners[0, 1]) & (y < corners[1, 1]) & (x < page.width - size[0])
+                free &= x > np.interp(y, corners[:2, 1], corners[:2, 0])
+                if free.any():
+                    place, way = places[free.argmax()], outwards[free.argmax()]
+                    if gap > _MARKER:
+                        page.lines([[tuple(point), tuple(place - 1.1 * way * size)]], GREY, 0.4)
+                    page.text(place[0], place[1], text, _ID_FONT, ha="center")
+                    taken, half = np.vstack([taken, place]), np.vstack([half, size])
+                    break

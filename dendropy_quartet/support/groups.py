@@ -1,0 +1,52 @@
+"""Scoring four groups that a user names, as the one branch of a tree."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from dendropy_quartet.core.branches import Branches
+from dendropy_quartet.core.errors import InputError, listed
+from dendropy_quartet.core.taxa import find_taxa, mask_of
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.core.work import Work
+from dendropy_quartet.loci.base import Loci
+from dendropy_quartet.support.settings import Settings
+from dendropy_quartet.support.table import SupportTable, arranged_table
+
+Groups = Sequence[str | Iterable[str] | None]
+
+
+def _members(groups: Groups, taxa: Sequence[str]) -> list[list[str]]:
+    """Return the names in each group, as the loci spell them."""
+    groups = [groups] if isinstance(groups, str) else list(groups)
+    if len(groups) != 4:
+        raise InputError(f"give four groups of taxa, not {len(groups)}")
+    if sum(group is None for group in groups) > 1:
+        raise InputError("only one group can stand for all the other taxa; name the rest")
+    letter_of: dict[str, str] = {}
+    for letter, group in zip("abcd", groups, strict=True):
+        if group is None:
+            continue
+        names = group if isinstance(group, str) else [getattr(t, "label", t) for t in group]
+        for position in find_taxa(names, taxa, f"group {letter}"):
+            if (other := letter_of.setdefault(taxa[position], letter)) != letter:
+                raise InputError(
+                    f"{taxa[position]!r} is in both group {other} and group {letter}; keep one"
+                )
+    rest = "".join(letter for letter in "abcd" if letter not in letter_of.values())
+    if rest and len(letter_of) == len(taxa):
+        raise InputError(f"no taxon is left for group {rest}: the others hold {listed(taxa)}")
+    return [[name for name in taxa if letter_of.get(name, rest) == letter] for letter in "abcd"]
+
+
+def group_table(groups: Groups, loci: Loci, settings: Settings, work: Work) -> SupportTable:
+    """Return a table of one row, whose groups a, b, c and d are in the order given."""
+    members = _members(groups, loci.taxa)
+    named = {name for group in members for name in group}
+    loci = loci._renamed([name if name in named else None for name in loci.taxa])
+    a, b, c, d = (mask_of(find_taxa(group, loci.taxa, "group")) for group in members)
+    tree = Topology.from_clusters(loci.taxa, [a | b, a, b, c, d])
+    around = np.array([[tree.clusters.index(mask) for mask in (a, b, c)]], dtype=np.int32)
+    branches = Branches(tree, around, np.zeros((0, 2), dtype=np.int32))
+    order, turn = np.zeros(1, dtype=np.int64), np.array([[0, 1, 2]], dtype=np.int64)
+    return arranged_table(loci, settings, branches, order, turn, [(a, b, c, d)], work)

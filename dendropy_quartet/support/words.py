@@ -1,0 +1,88 @@
+"""The evidence for a branch, in plain words."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from dendropy_quartet.core.errors import listed
+from dendropy_quartet.support.evidence import LEVEL, TOO_FEW_TO_TEST
+from dendropy_quartet.support.summary import FEW_LOCI, WELL_SUPPORTED
+from dendropy_quartet.support.table import SupportTable
+
+#: Which groups pair up in each of the three topologies.
+PAIRINGS = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
+_WIDTH = 88
+
+
+def topology_names(groups: Sequence[Sequence[str]]) -> list[str]:
+    """Name the three topologies; a group is its first taxon and the number of the others."""
+    short = [names[0] + f" +{len(names) - 1}" * (len(names) > 1) for names in groups]
+    return ["{}, {} | {}, {}".format(*(short[group] for group in order)) for order in PAIRINGS]
+
+
+def explanation(table: SupportTable, row: int) -> str:
+    """Describe one row of a table in a short block of text."""
+    values = {name: column.item(row) for name, column in table.columns.items()}
+    groups = table.group_names(row)
+    lines = [f"Branch {values['branch']}"]
+    lines += [f"  {name}: {listed(taxa, 6)}" for name, taxa in zip("abcd", groups, strict=True)]
+    if values["en"] > 0:
+        lines += [
+            f"  {j}. {pairs}  share {values[f'q{j}']:6.1%}  posterior {values[f'pp{j}']:.4f}"
+            for j, pairs in enumerate(("ab|cd", "ac|bd", "ad|bc"), 1)
+        ]
+        text = " ".join(_sentences(values, table))
+    else:
+        text = "No locus resolves a quartet of these four groups, so nothing can be said."
+    lines += textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="  ")
+    return "\n".join(lines)
+
+
+def _p(value: float) -> str:
+    return "p < 1e-15" if value < 1e-15 else f"p = {value:.2g}"
+
+
+def _sentences(values: Mapping[str, Any], table: SupportTable) -> Iterator[str]:
+    rival = 2 if values["f2"] >= values["f3"] else 3
+    beaten = values[f"f{rival}"] > values["f1"] * (1 + 1e-12)
+    number = f"{values['en']:,.1f}".removesuffix(".0")
+    few = ", which is few" * (values["en"] < FEW_LOCI)
+    yield f"The effective number of loci is {number}, of {len(table.loci):,}{few}."
+    if beaten:
+        yield f"They favour alternative {rival} over this branch."
+    elif values["pp1"] >= WELL_SUPPORTED:
+        yield "They support this branch well."
+    else:
+        yield "They leave this branch in doubt."
+    if "bootstrap" in values:
+        yield f"It is in {values['bootstrap']:.3g}% of the bootstrap replicates."
+
+    polytomy = values["p_polytomy"]
+    if math.isnan(polytomy):
+        yield f"The test for a polytomy needs more than {TOO_FEW_TO_TEST} loci."
+    else:
+        yield f"A polytomy {'is' if polytomy < LEVEL else 'cannot be'} rejected ({_p(polytomy)})."
+
+    symmetry = values["p_symmetry_holm"]
+    test = f"({'corrected ' * (len(table) > 1)}{_p(symmetry)})"
+    if values["f2"] + values["f3"] == 0:
+        yield "No locus conflicts with it."
+    elif symmetry >= LEVEL:
+        yield f"The alternatives do not differ detectably {test}, as lineage sorting predicts."
+    else:
+        yield f"Alternative {rival} is more frequent than alternative {5 - rival} {test}."
+        yield "Lineage sorting on this branch alone does not explain that;"
+        yield (
+            "the branch may be wrong."
+            if beaten
+            else ("gene flow, ancestral structure, errors in the loci or a wrong group could.")
+        )
+    yield _length(values)
+
+
+def _length(values: Mapping[str, Any]) -> str:
+    length, low, high = values["length"], values["length_low"], values["length_high"]
+    bounds = f"{low:.3g} or more" if math.isinf(high) else f"{low:.3g} to {high:.3g}"
+    size = "has no upper bound" if math.isinf(length) else f"is {length:.3g}"
+    return f"The length in coalescent units {size} ({1 - LEVEL:.0%} interval: {bounds})."
