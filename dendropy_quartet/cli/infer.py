@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
             settings = report.settings_of(args, loci)
             estimate = build(args.method, loci, work, args.seed, args.outgroup, keywords)
             found = inference(args.method, estimate, loci, work, settings)
-            report.write_report(args, found.support, list(found.notes))
+            report.write_report(args, found.support, list(found.notes), work)
     except SearchInterrupted as stop:
         args.quiet = False
         heading = (

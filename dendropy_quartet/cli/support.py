@@ -28,4 +28,4 @@ def run(args: argparse.Namespace) -> None:
         loci = options.loci_of(args)
         table = score_branches(given, loci, report.settings_of(args, loci), work)
         notes = [f"Replaced {counted(given.labels, 'inner label')} of TREE."] * bool(given.labels)
-        report.write_report(args, LocalSupport(table, given), notes)
+        report.write_report(args, LocalSupport(table, given), notes, work)

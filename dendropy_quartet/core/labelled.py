@@ -25,6 +25,8 @@ class LabelledTree:
     support: Mapping[int, float] = field(default_factory=dict)
     #: Further numbers of the branch above a node, by name.
     values: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    #: What `support` is, for the formats that say so.
+    support_type: str = "probability"
 
 
 def label_text(value: float) -> str:

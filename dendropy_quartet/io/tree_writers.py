@@ -114,7 +114,8 @@ def _phyloxml(shown: LabelledTree) -> str:
         if math.isfinite(length := float(tree.length[node])):
             lines.append(f"<branch_length>{length!r}</branch_length>")
         if node in shown.support:
-            lines.append(f'<confidence type="probability">{shown.support[node]!r}</confidence>')
+            value = shown.support[node]
+            lines.append(f'<confidence type="{shown.support_type}">{value!r}</confidence>')
         lines += [
             f'<property ref="quartet:{key}" datatype="xsd:double" applies_to="parent_branch">'
             f"{value!r}</property>"

@@ -64,4 +64,5 @@ def labelled_tree(
             }
             if math.isfinite(columns[label][row]):
                 support[node] = columns[label][row]
-    return LabelledTree(replace(tree, length=length), rooted, support, values)
+    kind = "probability" if label == "pp1" else label
+    return LabelledTree(replace(tree, length=length), rooted, support, values, kind)
