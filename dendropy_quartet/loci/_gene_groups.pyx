@@ -39,6 +39,13 @@ cdef inline Py_ssize_t _pair(Py_ssize_t a, Py_ssize_t b) noexcept nogil:
     return max(a, b) * (max(a, b) - 1) // 2 + min(a, b)
 
 
+def _tiles(Py_ssize_t tiles, Py_ssize_t rows):
+    """Return zeros that start on a cache line."""
+    memory = np.zeros(tiles * rows * DQ_LANES + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + tiles * rows * DQ_LANES].reshape(tiles, rows, DQ_LANES)
+
+
 @cython.final
 cdef class _Products:
     """The table T, as a sum of outer products."""
@@ -53,8 +60,8 @@ cdef class _Products:
         self.pairs = _pair(0, groups)
         self.tiles = (self.pairs + DQ_LANES - 1) // DQ_LANES
         self.batch = 8 * groups + 1
-        self.table = np.zeros((self.tiles, self.pairs, DQ_LANES))
-        self.vectors = np.empty((self.tiles, self.batch, DQ_LANES))
+        self.table = _tiles(self.tiles, self.pairs)
+        self.vectors = _tiles(self.tiles, self.batch)
         self.term_count = np.zeros(self.pairs, dtype=np.int32)
         self.term_memory = np.empty(self.pairs * self.batch * sizeof(dq_term), dtype=np.uint8)
         self.terms = <dq_term*>&self.term_memory[0]

@@ -7,6 +7,10 @@ from libc.string cimport memcmp, memcpy, memset
 import numpy as np
 
 
+cdef extern from "gene_tables.h" nogil:
+    void dq_add_paths(int32_t*, int32_t*, const int32_t*, size_t, int32_t, int32_t)
+
+
 def internode_sums(trees, Py_ssize_t taxa):
     """Return the sum over genes of each pair's internode distance, and the genes that have it.
 
@@ -25,8 +29,12 @@ def internode_sums(trees, Py_ssize_t taxa):
     depth, label, tip, fork, present = np.empty((5, largest), dtype=np.int32)
     cdef int32_t[::1] copies = np.zeros(taxa, dtype=np.int32)
     cdef double[::1] weight = np.empty(largest)
+    # Genes with most taxa and no individuals update whole rows, in integers.
+    cdef int32_t[:, ::1] whole = np.zeros((taxa, taxa), dtype=np.int32)
+    cdef int32_t[::1] rise, tip_of
+    rise, tip_of = np.empty((2, taxa), dtype=np.int32)
     cdef double* row
-    cdef int32_t meet, own
+    cdef int32_t meet
     with nogil:
         for tree in range(offsets.shape[0] - 1):
             base, leaves, species, forks = offsets[tree], 0, 0, 0
@@ -45,23 +53,27 @@ def internode_sums(trees, Py_ssize_t taxa):
                 weight[i] = 1.0 / copies[label[i]]
                 if forks == 2 and i < leaves - 1 and fork[i] == 0:
                     fork[i] = 1
-            for i in range(1, leaves):
-                row, meet, own = &sums[label[i], 0], fork[i - 1], tip[i] - 1
-                if species == leaves:
+            if species == leaves and 4 * leaves > taxa:
+                rise[:] = 0
+                tip_of[:] = 0
+                for i in range(1, leaves):
+                    tip_of[label[i - 1]], rise[label[i - 1]] = tip[i - 1], -tip[i - 1]
+                    dq_add_paths(
+                        &whole[label[i], 0], &rise[0], &tip_of[0], taxa, fork[i - 1], tip[i] - 1
+                    )
+            else:
+                for i in range(1, leaves):
+                    row, meet = &sums[label[i], 0], fork[i - 1]
                     for j in range(i - 1, -1, -1):
                         meet = min(meet, fork[j])
-                        row[label[j]] += own + tip[j] - meet
-                else:
-                    for j in range(i - 1, -1, -1):
-                        meet = min(meet, fork[j])
-                        row[label[j]] += (own + tip[j] - meet) * weight[i] * weight[j]
+                        row[label[j]] += (tip[i] + tip[j] - meet - 1) * weight[i] * weight[j]
             complete += species == taxa
             for i in range(species):
                 copies[present[i]] = 0
                 if species < taxa:
                     for j in range(i):
                         genes[present[i], present[j]] += 1
-    return np.asarray(sums), np.asarray(genes) + np.float32(complete / 2.0)
+    return np.add(sums, whole), np.asarray(genes) + np.float32(complete / 2.0)
 
 
 @cython.final

@@ -164,8 +164,10 @@ def counts_ending_in(const uint16_t[:, ::1] depths, Py_ssize_t d):
     """
     cdef Py_ssize_t genes = depths.shape[1], rows = (d + 3) // 4 * 4, p, x, y
     cdef uint16_t[:, ::1] counts = np.empty((_triple(0, 0, d), 3), dtype=np.uint16)
+    memory = np.zeros(2 * rows * genes + 64, dtype=np.int8)
+    start = -memory.ctypes.data % 64  # Vectors that cross a cache line load slowly.
     cdef int8_t[:, ::1] low, high
-    low, high = np.zeros((2, rows, genes), dtype=np.int8)
+    low, high = memory[start : start + 2 * rows * genes].reshape(2, rows, genes)
     cdef uint16_t[::1] above = np.empty(rows, dtype=np.uint16)
     with nogil:
         for p in range(1, d):

@@ -3,12 +3,13 @@
 #define DQ_GENE_TABLES_H
 
 #include <stddef.h>
+#include <string.h>
 #include "simd.h"
 
 /* Rows of genes are padded to a multiple of this, with genes that hold no taxon. */
 #define DQ_LANES 32
-/* The most genes in a row for dq_count_above, whose lanes count in one byte. */
-#define DQ_MOST_GENES (127 * DQ_LANES)
+/* The most genes in a row for dq_count_above, where four lanes must add up in one byte. */
+#define DQ_MOST_GENES (63 * DQ_LANES)
 
 /* Say, in each gene, how many branches from d the taxon x leaves the path from d to p.
  * The arguments are depths of common ancestors, 0 if a taxon is absent. Then `low` gets
@@ -17,11 +18,18 @@ DQ_CLONES static void dq_exits(const uint16_t *dd, const uint16_t *dp, const uin
                                const uint16_t *px, size_t genes, int8_t *restrict low,
                                int8_t *restrict high) {
     for (size_t g = 0; g < genes; g++) {
-        int8_t place = (int8_t)(dd[g] + px[g] - dp[g] - dx[g] - 128);
-        int present = (dp[g] != 0) & (dx[g] != 0);
-        low[g] = present ? place : INT8_MIN;
-        high[g] = present ? place : INT8_MAX;
+        uint8_t place = (uint8_t)(dd[g] + px[g] - dp[g] - dx[g]);
+        uint8_t absent = (uint8_t)(0 - ((dp[g] == 0) | (dx[g] == 0)));
+        low[g] = (int8_t)((place & ~absent) - 128);
+        high[g] = (int8_t)((place | absent) - 128);
     }
+}
+
+static inline uint16_t dq_lane_sum(const uint8_t *lanes) {
+    uint64_t words[4], even = 0x00FF00FF00FF00FF;
+    memcpy(words, lanes, DQ_LANES);
+    uint64_t bytes = words[0] + words[1] + words[2] + words[3];
+    return (uint16_t)(((bytes & even) + (bytes >> 8 & even)) * 0x0001000100010001 >> 48);
 }
 
 /* Count, for each of `rows` rows of `high` (a multiple of 4), the genes where `low` is above it. */
@@ -37,15 +45,8 @@ DQ_CLONES static void dq_count_above(const int8_t *low, const int8_t *high, size
                 y[lane] += low[g] > high[g + 2 * genes];
                 z[lane] += low[g] > high[g + 3 * genes];
             }
-        uint16_t sum_w = 0, sum_x = 0, sum_y = 0, sum_z = 0;
-        for (size_t lane = 0; lane < DQ_LANES / 2; lane++) {
-            sum_w += (uint8_t)(w[lane] + w[lane + DQ_LANES / 2]);
-            sum_x += (uint8_t)(x[lane] + x[lane + DQ_LANES / 2]);
-            sum_y += (uint8_t)(y[lane] + y[lane + DQ_LANES / 2]);
-            sum_z += (uint8_t)(z[lane] + z[lane + DQ_LANES / 2]);
-        }
-        counts[row] = sum_w, counts[row + 1] = sum_x;
-        counts[row + 2] = sum_y, counts[row + 3] = sum_z;
+        counts[row] = dq_lane_sum(w), counts[row + 1] = dq_lane_sum(x);
+        counts[row + 2] = dq_lane_sum(y), counts[row + 3] = dq_lane_sum(z);
     }
 }
 
@@ -74,15 +75,33 @@ typedef struct {
     size_t vector;
 } dq_term;
 
+#if defined(__GNUC__)
+typedef double dq_doubles __attribute__((vector_size(32), aligned(8), may_alias));
+#else
+typedef double dq_doubles;
+#endif
+#define DQ_TILE_PARTS (DQ_LANES * sizeof(double) / sizeof(dq_doubles))
+
 DQ_CLONES static void dq_add_terms(double *restrict total, const double *restrict tiles,
                                    const dq_term *terms, size_t count) {
-    double sum[DQ_LANES];
-    for (size_t lane = 0; lane < DQ_LANES; lane++) sum[lane] = total[lane];
+    dq_doubles sum[DQ_TILE_PARTS] = {0};
     for (const dq_term *term = terms; term < terms + count; term++) {
-        const double *tile = tiles + term->vector * DQ_LANES;
-        for (size_t lane = 0; lane < DQ_LANES; lane++) sum[lane] += term->weight * tile[lane];
+        const dq_doubles *tile = (const dq_doubles *)(tiles + term->vector * DQ_LANES);
+        for (size_t part = 0; part < DQ_TILE_PARTS; part++) sum[part] += term->weight * tile[part];
     }
-    for (size_t lane = 0; lane < DQ_LANES; lane++) total[lane] = sum[lane];
+    for (size_t part = 0; part < DQ_TILE_PARTS; part++) ((dq_doubles *)total)[part] += sum[part];
+}
+
+/* Move on to the next leaf of a gene, and add its distance from each earlier leaf to `row`.
+ * `tip` is each earlier taxon's depth, else 0; `rise` is that less twice the depth at which it
+ * meets the current leaf; `fork` is twice the depth at which the last leaf meets this one. */
+DQ_CLONES static void dq_add_paths(int32_t *restrict row, int32_t *restrict rise,
+                                   const int32_t *restrict tip, size_t taxa, int32_t fork,
+                                   int32_t own) {
+    for (size_t t = 0; t < taxa; t++) {
+        rise[t] = tip[t] - fork > rise[t] ? tip[t] - fork : rise[t];
+        row[t] += (own + rise[t]) & -(tip[t] > 0);
+    }
 }
 
 /* Add x[a] x[b] to the entry of each pair a < b; pairs are ordered by b, then a. */

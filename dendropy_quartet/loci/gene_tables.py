@@ -128,7 +128,7 @@ def internode_distances(trees: PackedTrees, taxa: int, work: Work) -> Floats:
     Within a gene, the pairs of individuals of two species are averaged first.
     """
     steps = float(np.square(np.diff(trees.offsets), dtype=float).mean()) / 8 + 1
-    chunks = _runs(trees, min(1 << 20, int(min(max(2e7, 50 * taxa**2), 5e8) / steps)))
+    chunks = _runs(trees, min(1 << 14, int(min(max(2e7, 100 * taxa**2), 5e8) / steps)))
     sums, genes = np.zeros((2, taxa, taxa))
     tasks = ((chunk, taxa) for chunk in chunks)
     for part, seen in work.map(_gene_paths.internode_sums, tasks, len(chunks), "measuring paths"):
