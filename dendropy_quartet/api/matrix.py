@@ -1,0 +1,79 @@
+"""Insertion matrices, and their splits."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from dendropy_quartet.api.inputs import Data, Orientation, Reading, load_loci, paths_in
+from dendropy_quartet.api.matrix_splits import InsertionSplit, InsertionSplits
+from dendropy_quartet.loci.insertion_summary import MatrixSummary
+from dendropy_quartet.loci.insertions import InsertionMatrix
+
+if TYPE_CHECKING:
+    from dendropy_quartet.api.individuals import SpeciesMap
+
+__all__ = [
+    "InsertionMatrix",
+    "InsertionSplit",
+    "InsertionSplits",
+    "MatrixSummary",
+    "read_matrix",
+    "to_bipartitions",
+]
+
+
+def read_matrix(
+    data: Data,
+    *,
+    taxa_in: Orientation | None = None,
+    species_map: SpeciesMap | None = None,
+    repeats_are_individuals: bool = False,
+) -> InsertionMatrix:
+    """Read a matrix of insertions once, for any number of later calls.
+
+    For an array and a list of its taxa, call `InsertionMatrix` itself.
+
+    Parameters
+    ----------
+    data
+        A path or an open file (NEXUS, PHYLIP, FASTA, CSV, TSV or xlsx), a DendroPy
+        character matrix, a Biopython alignment, a pandas frame, or single-split trees.
+    taxa_in
+        ``"rows"`` or ``"columns"``, for a table or frame whose orientation is unclear.
+    species_map
+        Which species each row belongs to; see `read_loci`.
+    repeats_are_individuals
+        Allow several rows with one name.
+
+    Raises
+    ------
+    InputError
+        If the matrix is broken, naming the taxon and the column, or if no column
+        is informative.
+    """
+    reading = Reading("insertions", species_map, repeats_are_individuals, taxa_in=taxa_in)
+    matrix = load_loci(data, reading)
+    assert isinstance(matrix, InsertionMatrix)
+    return matrix
+
+
+def to_bipartitions(data: Data, *, taxa_in: Orientation | None = None) -> InsertionSplits:
+    """Return one split for each informative column of a matrix, in column order.
+
+    A column is informative if two or more taxa have the insertion and two or more
+    lack it. Taxa that are missing in a column are left out of its split. Support
+    and the tree builders take the matrix itself, so this is for other programs.
+
+    Parameters
+    ----------
+    data, taxa_in
+        As in `read_matrix`.
+
+    Examples
+    --------
+    >>> import dendropy_quartet as dq
+    >>> matrix = dq.InsertionMatrix(["11", "01", "00", "00", "0?"], taxa=list("ABCDE"))
+    >>> [(split.name, split.to_newick()) for split in dq.to_bipartitions(matrix)]
+    [('2', '((A,B),C,D);')]
+    """
+    return InsertionSplits(read_matrix(data, taxa_in=taxa_in), paths_in([data]))

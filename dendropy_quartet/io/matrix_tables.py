@@ -1,0 +1,149 @@
+"""Delimited text and xlsx workbooks as grids."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from dendropy_quartet.core import limits
+from dendropy_quartet.core.cells import BAD, code_of
+from dendropy_quartet.core.errors import InputError, QuartetError, import_extra, listed
+from dendropy_quartet.io.matrix_grid import Grid, grid_of
+from dendropy_quartet.io.matrix_rows import lines_of
+
+_STATE_RUN = re.compile(r"(?:[01?N+-]|[({][01, ]{1,4}[)}]){2,}+")
+_CELL = re.compile(r"[({][^)}]*[)}]|.")
+_SET_WITH_COMMA = re.compile(r"([({] ?[01]) ?, ?([01] ?[)}])")
+_EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n', re.I)
+_SHEET_ROWS = 2**20
+#: Sheets of real data unpack to some twenty times their size.
+_SHEET_RATIO = 200
+
+
+def _delimiter(data: bytes) -> str:
+    """Choose the mark that parts the most states."""
+    lines = [line[:4000].decode(errors="ignore") for _, line in islice(lines_of(data), 120)]
+
+    def states(mark: str) -> int:
+        cells = Counter(cell.strip('" ') for line in lines for cell in line.split(mark))
+        return sum(
+            times
+            for cell, times in cells.items()
+            if cell and (code_of(cell) != BAD or _STATE_RUN.fullmatch(cell))
+        )
+
+    # Blanks also pad the cells between other marks, so they must part clearly more.
+    found = {mark: states(mark) for mark in "\t;,|"} | {" ": states(" ") // 2}
+    return max(found, key=found.__getitem__) if any(found.values()) else " "
+
+
+def _text_rows(data: bytes, name: str) -> Iterator[tuple[int, list[str]]]:
+    hint = _EXCEL_HINT.match(data)
+    mark = hint[1].decode("latin-1") if hint and hint[1] in b",;\t|" else _delimiter(data)
+    lines = (line.decode() for line in io.BytesIO(data))
+    if mark == ",":
+        lines = (_SET_WITH_COMMA.sub(r"\1\2", t) if "{" in t or "(" in t else t for t in lines)
+    elif mark == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=mark, skipinitialspace=True)
+    number = 0
+    try:
+        for cells in reader:
+            comment = len(cells) < 3 and cells and cells[0].startswith("#")
+            if not comment and not (hint and not number):
+                yield number + 1, cells
+            number = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"{name}, line {number + 1}: a cell runs on and on, so this is neither gene trees nor "
+            "a table of 0s and 1s; is a quote left open, or a PHYLIP header missing?"
+        ) from None
+
+
+def text_grid(data: bytes, name: str) -> Grid:
+    """Read a table whose cells are parted by tabs, commas, semicolons, bars or blanks."""
+    rows = _text_rows(data, name)
+    head = list(islice(rows, 20))
+    if head and all(len(row) == 2 and _STATE_RUN.fullmatch(row[1]) for _, row in head[1:]):
+        # Each row is a name and one run of states.
+        head = head[not _STATE_RUN.fullmatch(head[0][1][-1]) :]
+        runs = ((n, row[:1] + _CELL.findall("".join(row[1:]))) for n, row in chain(head, rows))
+        return grid_of(runs, name)
+    filled = [row for _, row in head if row]
+    if len(filled) > 2 and {len(row) for row in filled[1:]} == {len(filled[0]) + 1}:
+        # R leaves out the corner cell.
+        corner, last = filled[0][0], filled[1][-1]
+        if corner and last and not re.fullmatch(r"tax(on|a)|species|loc(us|i)", corner, re.I):
+            filled[0].insert(0, "")
+    return grid_of(chain(head, rows), name)
+
+
+def _sheet_rows(sheet: Any, name: str, budget: int) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # The size that a sheet declares may be anything.
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        budget -= len(row)
+        if number > _SHEET_ROWS or budget < 0:
+            raise InputError(
+                f"{name}, row {number}: the sheet has cells far outside its table; "
+                "delete them, or save the table as CSV"
+            )
+        if row:
+            yield number, ["" if cell is None else str(cell) for cell in row]
+
+
+def _sheets(data: bytes, name: str) -> list[Grid]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "[Content_Types].xml" not in archive.namelist():
+            raise InputError(
+                f"{name} is a zip archive, not an xlsx workbook; unpack it, or save it as CSV"
+            )
+        size = sum(entry.file_size for entry in archive.infolist())
+    if size > min(limits.MAX_UNPACKED, _SHEET_RATIO * len(data) + 10**7):
+        raise InputError(
+            f"{name} unpacks to {size:,} bytes, too many for a workbook of its size; "
+            "if it is real data, save it as CSV"
+        )
+    openpyxl = import_extra("openpyxl", "tables")
+    with warnings.catch_warnings():
+        # It warns of styles and extensions that it would drop on saving.
+        warnings.filterwarnings("ignore", module="openpyxl")
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        grids = []
+        for sheet in book.worksheets:
+            source = f"{name}, sheet {sheet.title!r}"
+            grids.append(grid_of(_sheet_rows(sheet, source, size + 10**6), source, sheet=True))
+        return grids
+
+
+def workbook_grid(data: bytes, name: str) -> Grid:
+    """Read the one sheet of a workbook that holds states."""
+    try:
+        grids = _sheets(data, name)
+    except (QuartetError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
+        raise InputError(
+            f"{name} is a damaged or cut-off xlsx workbook ({str(error)[:100]}); "
+            "save it again, or as CSV"
+        ) from None
+    if not grids:
+        raise InputError(f"{name} is a workbook with no sheet of cells")
+    states = [int(((grid.codes >= 0) & (grid.codes < BAD)).sum()) for grid in grids]
+    tables = [
+        grid
+        for grid, count in zip(grids, states, strict=True)
+        if count >= 8 and count > (grid.codes >= BAD).sum()
+    ]
+    if len(tables) > 1:
+        titles = listed(grid.source.removeprefix(f"{name}, sheet ") for grid in tables)
+        raise InputError(
+            f"{name} has a matrix on several sheets ({titles}); save the one you want by itself"
+        )
+    return tables[0] if tables else grids[states.index(max(states))]

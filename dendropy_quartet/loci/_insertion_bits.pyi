@@ -1,0 +1,6 @@
+from dendropy_quartet.core.arrays import Floats, Indices, Ints, Words
+
+LONGEST_RUN: int
+
+def quartets(bits: Words, runs: Ints, asks: Indices) -> Floats: ...
+def pairs(bits: Words, runs: Ints, start: int, stop: int) -> Floats: ...
