@@ -4,31 +4,80 @@ import argparse
 import math
 
 from dendropy_quartet.api.inputs import load_tree
+from dendropy_quartet.api.parsimony_scores import score_columns, score_lineages
 from dendropy_quartet.api.support import quartet_scores
 from dendropy_quartet.cli import options
+from dendropy_quartet.cli.flags_parsimony import GENE_ROOTS
+from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.hooks.registry import find_part
 from dendropy_quartet.io.output import write_text
 from dendropy_quartet.io.tables import row_line
+from dendropy_quartet.loci.base import Loci
+from dendropy_quartet.parsimony.plan import GeneRoots
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the command."""
     options.add_tree(parser)
     options.add_data(parser)
-    parser.add_argument("--criterion", choices=["quartet"], default="quartet")
+    parser.add_argument(
+        "--criterion",
+        metavar="C",
+        default="quartet",
+        help="quartet (default), mdc, or a parsimony criterion: dollo, camin-sokal, "
+        "polymorphism, unordered, or a plugin's",
+    )
+    parser.add_argument(
+        "--outgroup", metavar="A,B", help="move the root to these taxa (default: as written)"
+    )
+    parser.add_argument(
+        "--table", metavar="FILE", help="parsimony: write the score and indices of each column"
+    )
+    parser.add_argument(GENE_ROOTS.flag, **GENE_ROOTS.settings)
     options.add_common(parser)
+
+
+def _check(args: argparse.Namespace) -> None:
+    if args.criterion not in ("quartet", "mdc"):
+        try:
+            find_part("parsimony criterion", args.criterion)
+        except InputError as error:
+            raise InputError(f"{error}; or quartet or mdc") from None
+    elif args.table:
+        raise InputError(f"--table gives parsimony scores by column, and not {args.criterion}")
+    if args.gene_roots and args.criterion != "mdc":
+        raise InputError(f"--gene-roots is an option of mdc, not of {args.criterion}")
+    options.check_files(args, [args.table])
+
+
+def _parsimony_row(args: argparse.Namespace, tree: Topology, loci: Loci) -> dict[str, object]:
+    found = score_columns(tree, loci, args.criterion, args.outgroup)
+    if args.table:
+        found.write(options.destination(args.table))
+    names = ["score", "consistency_index", "retention_index"]
+    names += ["paup_score"] * (args.criterion == "dollo")
+    return {name: getattr(found, name) for name in names}
 
 
 def run(args: argparse.Namespace) -> None:
     """Write a header and one row."""
-    options.check_files(args)
+    _check(args)
+    row: dict[str, object] = {"criterion": args.criterion}
+    notes: tuple[str, ...] = ()
     with options.work_of(args) as work:
-        given, loci = load_tree(args.tree), options.loci_of(args)
-        score, resolved = quartet_scores(given.tree, loci, work)
-    row = {
-        "criterion": args.criterion,
-        "score": score,
-        "normalised": score / resolved if resolved else math.nan,
-        "quartets": resolved,
-    }
+        tree, loci = load_tree(args.tree).tree, options.loci_of(args)
+        if args.criterion == "quartet":
+            if args.outgroup is not None:
+                tree = tree.rooted_on(args.outgroup)
+            score, resolved = quartet_scores(tree, loci, work)
+            share = score / resolved if resolved else math.nan
+            row |= {"score": score, "normalised": share, "quartets": resolved}
+        elif args.criterion == "mdc":
+            roots: GeneRoots = args.gene_roots or "auto"
+            score, kept, notes = score_lineages(tree, loci, roots, args.outgroup)
+            row |= {"score": score, "gene_roots": "keep" if kept else "ignore"}
+        else:
+            row |= _parsimony_row(args, tree, loci)
     write_text(options.destination(args.output), [row_line(row), row_line(row.values())])
-    options.tell(args, loci.notes)
+    options.tell(args, [*loci.notes, *notes])

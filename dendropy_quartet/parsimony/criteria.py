@@ -4,16 +4,14 @@ Searches use the compiled form that `rule` names, in ``rules.h``, on binary tree
 """
 
 from collections.abc import Iterator
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dendropy_quartet.core.arrays import Flags, Ints
+from dendropy_quartet.core.cells import States
 from dendropy_quartet.core.topology import Topology
-
-#: Taxa by columns: 1 present, 0 absent, -1 missing.
-States: TypeAlias = NDArray[np.int8]
 
 
 def tallies(states: States) -> tuple[Ints, Ints]:

@@ -15,6 +15,7 @@ from dendropy_quartet.core.work import SERIAL
 from dendropy_quartet.hooks.calls import broken, call_part
 from dendropy_quartet.hooks.parsimony import SupertreeMethod
 from dendropy_quartet.hooks.registry import find_part
+from dendropy_quartet.parsimony.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _columns(sources: Iterable[_Splits], groups: Sequence[int]) -> Counter[tuple
 def _best_splits(columns: Counter[tuple[int, int]], count: int, seed: int) -> list[set[int]]:
     """Return the splits of each most parsimonious tree for these columns on `count` groups."""
     from dendropy_quartet.parsimony.problems import column_problem
-    from dendropy_quartet.parsimony.search import Plan, best_trees
+    from dendropy_quartet.parsimony.search import best_trees
 
     if not columns:
         return [set()]
@@ -122,7 +123,7 @@ def _best_splits(columns: Counter[tuple[int, int]], count: int, seed: int) -> li
         weights[column] = weight
     names = tuple(map(str, range(count)))
     problem = column_problem("unordered", names, states == 1, states == 0, weights, (0,))
-    return [tree.splits() for tree in best_trees(problem, Plan(), SERIAL, seed).trees]
+    return [tree.splits() for tree in best_trees(problem, Plan(), SERIAL, seed).tied]
 
 
 class StrictConsensusMerger:

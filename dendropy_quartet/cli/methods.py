@@ -1,0 +1,52 @@
+"""The ``methods`` command."""
+
+import argparse
+
+from dendropy_quartet.api.parsimony_methods import chosen_methods, method_names, run_methods
+from dendropy_quartet.cli import method_options, options, report
+from dendropy_quartet.io.output import write_text
+from dendropy_quartet.io.tables import table_lines
+from dendropy_quartet.io.tree_writers import tree_text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    options.add_data(parser)
+    parser.add_argument(
+        "--methods",
+        metavar="M,N",
+        help="names as for infer (default: for a matrix astral, astrid, sdpquartets, mdc and the "
+        "four parsimony criteria; for gene trees astral, astrid, distique and mdc)",
+    )
+    parser.add_argument("--outgroup", metavar="A,B", help="the outgroup, for every method")
+    parser.add_argument(
+        "--trees",
+        metavar="FILE",
+        help="write a table of each method's name, score, number of tied trees and annotated tree",
+    )
+    method_options.add_method_options(parser)
+    report.add_model(parser)
+    options.add_common(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Write one row for each split on which the methods differ."""
+    named = None if args.methods is None else method_names(args.methods)
+    options.check_files(args, [args.trees], method_options.method_files(args))
+    with options.work_of(args) as work:
+        loci = options.loci_of(args)
+        keywords = method_options.options_by_method(args, chosen_methods(named, loci))
+        settings = report.settings_of(args, loci)
+        comparison = run_methods(keywords, loci, work, args.seed, args.outgroup, settings)
+    if args.trees:
+        found = comparison.inferences.values()
+        shown = (one.support._shown(one.support._given, "pp1", None) for one in found)
+        columns: dict[str, list[object]] = {
+            "method": [one.method for one in found],
+            "score": [one.score for one in found],
+            "tied": [len(one._estimate.tied) or 1 for one in found],
+            "tree": [tree_text(tree).rstrip() for tree in shown],
+        }
+        write_text(options.destination(args.trees), table_lines(columns))
+    comparison.write(options.destination(args.output))
+    options.tell(args, [*loci.notes, comparison.summary()])
