@@ -1,0 +1,1 @@
+"""Trees from distances: DISTIQUE, ASTRID, neighbour joining and minimum evolution."""
