@@ -158,6 +158,8 @@ def array_cells(values: Any, taxa: Sequence[str], names: Sequence[str], source: 
 
 
 def _rectangle(values: Any, taxa: Sequence[str], source: str) -> NDArray[Any]:
+    if isinstance(values, np.ndarray) and values.ndim == 1:
+        values = values.tolist()
     if isinstance(values, list | tuple) and all(hasattr(row, "__len__") for row in values):
         values = [list(row) if isinstance(row, str) else row for row in values]
         for taxon, row in zip(taxa, values, strict=False):

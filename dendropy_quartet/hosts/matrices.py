@@ -80,8 +80,9 @@ def frame_grid(frame: Any) -> Grid:
     for kind in set(kinds.tolist()):
         columns = np.flatnonzero([other is kind or other == kind for other in kinds.tolist()])
         part = frame if len(columns) == len(kinds) else frame.iloc[:, columns]
-        # A frame has NaN where its file had nothing.
-        codes[top:, left + columns] = np.where(part.isna(), BLANK, codes_of(part.to_numpy()))
+        # NaN is an empty cell, but with no header an empty column would pass for a gap.
+        empty = BLANK if header else MISSING
+        codes[top:, left + columns] = np.where(part.isna(), empty, codes_of(part.to_numpy()))
     corner = [str(name or "") for name in frame.index.names][:left]
 
     def texts(values: Any) -> list[str]:

@@ -78,7 +78,7 @@ def _is_extra(grid: Grid, row: int, across: Ints) -> bool | None:
         # Numbering, unless a short row of a named taxon merely looks like it.
         return len(cells) > 3 or not labels or row == 0
     odd = {text for text, code in zip(cells, codes.tolist(), strict=False) if code >= BAD}
-    slips = odd == {"2"} or (real > 0 and all(len(text) == 1 for text in odd))
+    slips = odd <= {"2", "2.0"} or (real > 0 and (len(odd) < 3 or max(map(len, odd)) == 1))
     return bad > real and not slips
 
 
@@ -183,7 +183,8 @@ def _taxa_in_rows(rows: _Axis, columns: _Axis) -> bool:
         corner = corner if corner == rows.margins[rows.naming][0] else ""
     weight = rows.like_taxa() - columns.like_taxa()
     weight += 2 * (bool(_SAYS_TAXA.fullmatch(corner)) - bool(_SAYS_LOCI.fullmatch(corner)))
-    ratio = max(down, across) / min(down, across)
+    # Insertions outnumber taxa, though fewer than four cannot be the taxa.
+    ratio = max(down, across) / min(down, across) if min(down, across) >= 4 else 1
     weight += (1 if across > down else -1) * (2 * (ratio >= 3) + 2 * (ratio >= 10))
     if abs(weight) < 2:
         raise InputError(

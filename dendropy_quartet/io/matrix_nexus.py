@@ -173,6 +173,8 @@ def _read(block: _Block, data: bytes, name: str) -> Cells:
     lines = _lines(data, start, end, name)
     if unlabelled:
         _read_unlabelled(rows, lines, block, names if rows.transposed else block.taxa, down, across)
+    elif down and rows.read_plain(_lines(data, start, end, name), down, across):
+        pass
     elif down and (
         block.says("interleave")
         or _names_come_back(_lines(data, start, end, name), down, rows.alphabet)

@@ -40,8 +40,8 @@ def _readings(data: bytes, name: str, start: int, taxa: int, columns: int) -> It
         rows.read_interleaved(lines_of(data, start), taxa, rule, named=again or len(head) <= taxa)
         yield rows
         # If only the header is wrong, another rule could hide that by taking states for names.
-        even = rows.names and not rows.faults(len(rows.names), len(rows.codes[0]))
-        padded = all(line[9:11].strip() != line[9:11] for line in head[:taxa])
+        even = any(rows.codes) and not rows.faults(len(rows.names), len(rows.codes[0]))
+        padded = all(_GAP.search(line.strip()[:40]) for line in head[:taxa])
         if rule is first_word and even and len(set(rows.names)) == len(rows.names) and not padded:
             del rules[1:]
         rows = Rows(data, name, Alphabet({".": MATCH}))
@@ -56,10 +56,13 @@ def parse_phylip(data: bytes, name: str) -> Cells:
     taxa, columns = int(header[1]), int(header[2])
     if not taxa or not columns:
         raise InputError(f"{name}, line 1: the numbers of taxa and columns must both be positive")
+    rows = Rows(data, name)
+    if rows.read_plain(lines_of(data, header.end()), taxa, columns):
+        return rows.cells(taxa, columns)
     best: tuple[int, Rows] | None = None
     for rows in _readings(data, name, header.end(), taxa, columns):
         # Rows that agree with each other, though not with the header, are the likelier reading.
-        width = len(rows.codes[0]) if rows.codes else 0
+        width = (len(rows.codes[0]) if rows.codes else 0) or columns
         faults = rows.faults(taxa, columns)
         if not faults:
             return rows.cells(taxa, columns)

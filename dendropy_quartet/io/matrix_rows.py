@@ -105,6 +105,9 @@ class Rows:
     codes: list[bytearray] = field(default_factory=list)
     #: Where an interleaved block first had lines of different widths.
     uneven: str = ""
+    short_block: bool = False
+    #: Takes the place of `codes` once `read_plain` has succeeded.
+    table: States | None = None
 
     def add(self, name: bytes, start: int) -> bytearray:
         """Start a row."""
@@ -120,6 +123,26 @@ class Rows:
 
     def _row(self, row: int) -> str:
         return f"{'column' if self.transposed else 'taxon'} {self.names[row][:60]!r}"
+
+    def read_plain(self, lines: Iterable[Line], count: int, width: int) -> bool:
+        """Read a faultless file of one row a line straight into an array, if this is one.
+
+        Most large files are, and this spares them a second copy of every row.
+        """
+        if count * width > len(self.data):
+            return False
+        table, names, starts = np.empty((count, width), dtype=np.int8), [], []
+        for row, (start, line) in enumerate(lines):
+            name, rest = first_word(line)
+            codes = np.frombuffer(self.alphabet.codes(rest), dtype=np.int8)
+            if row == count or len(codes) != width or codes.max() >= BAD:
+                return False
+            table[row] = codes
+            names.append(name.decode(errors="replace"))
+            starts.append(start)
+        if len(names) == count:
+            self.table, self.names, self.starts = table, names, starts
+        return len(names) == count
 
     def read_sequential(self, lines: Iterable[Line], width: int, rule: NameRule) -> None:
         """Read rows that each follow their name, over any number of lines."""
@@ -161,7 +184,8 @@ class Rows:
             if named or index < count:
                 name, line = rule(line)
                 # A name that comes back early is a repeated taxon, unless the first one does.
-                if name not in known or (index < count and not self._block_ended(name, index)):
+                early = index < count and not (named and name in known and self._block_ended(name))
+                if early or name not in known:
                     known.setdefault(name, len(self.names))
                     row = len(self.names)
                     self.add(name, start)
@@ -174,13 +198,14 @@ class Rows:
                 self._check_block(block)
                 block.clear()
 
-    def _block_ended(self, name: bytes, index: int) -> bool:
+    def _block_ended(self, name: bytes) -> bool:
         """Tell whether the first block had fewer lines than it should: a blank line ends it."""
-        if index > len(self.names):
+        if self.short_block:
             return True
         after = self.data.find(b"\n", self.starts[-1])
         blank = not self.data[after + 1 : self.data.find(b"\n", after + 1)].strip()
-        return blank and self.names[0].encode() == name
+        self.short_block = blank and self.names[0].encode() == name
+        return self.short_block
 
     def _check_block(self, block: list[tuple[int, int, int]]) -> None:
         if not self.uneven and min(block)[0] != max(block)[0]:
@@ -277,7 +302,7 @@ class Rows:
     def cells(self, count: int | None, width: int | None, labels: Sequence[str] = ()) -> Cells:
         """Check the rows and return them. `labels` name the cells of a row."""
         matches = any(MATCH in row for row in self.codes)
-        codes = self.checked(count, width, labels)
+        codes = self.checked(count, width, labels) if self.table is None else self.table
         if matches:
             if (codes[0] == MATCH).any():
                 cell = self._cell(0, int((codes[0] == MATCH).argmax()), BAD, labels)

@@ -32,8 +32,8 @@ cdef void fill_keys(
         for row in range(8 * byte, min(8 * byte + 8, states.shape[0])):
             cells, bit = &states[row, start], 1 << (row % 8)
             for c in range(count):
-                present[c] |= bit if cells[c] == 1 else 0
-                absent[c] |= bit if cells[c] == 0 else 0
+                present[c] |= bit & -<uint8_t>(cells[c] == 1)
+                absent[c] |= bit & -<uint8_t>(cells[c] == 0)
         for c in range(count):
             keys[2 * half * c + byte] = present[c]
             keys[2 * half * c + half + byte] = absent[c]

@@ -83,7 +83,8 @@ class InsertionMatrix:
         order = sorted(range(len(species)), key=lambda row: (species[row], row_names[row]))
         self._taxa = tuple(sorted(set(species)))
         position = {name: index for index, name in enumerate(self._taxa)}
-        self._row_names = tuple(row_names[row] for row in order)
+        alone = len(self._taxa) == len(species)
+        self._row_names = self._taxa if alone else tuple(row_names[row] for row in order)
         self._row_species = np.array([position[species[row]] for row in order], dtype=np.int32)
         return np.array(order, dtype=np.int64)
 
@@ -116,7 +117,7 @@ class InsertionMatrix:
 
     @property
     def row_names(self) -> tuple[str, ...]:
-        """The name of each row: the `taxa`, or with a species map their individuals."""
+        """The name of each row: the `taxa`, or their individuals if a species has several."""
         return self._row_names
 
     @property
@@ -165,9 +166,8 @@ class InsertionMatrix:
         given = [taxa[taxon] for taxon in self._row_species.tolist()]
         kept = np.flatnonzero([name is not None for name in given])
         species = [name for name in given if name is not None]
-        plain = self._row_names == self.taxa and len(set(species)) == len(species)
         old, matrix = self._distinct, self._with(self._distinct, self._names)
-        order = matrix._name_rows(species if plain else [self._row_names[r] for r in kept], species)
+        order = matrix._name_rows([self._row_names[row] for row in kept], species)
         if len(kept) == len(given):
             matrix._distinct = Patterns(old.bits[order], old.tallies, old.of_column)
         else:
