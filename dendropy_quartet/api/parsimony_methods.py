@@ -18,7 +18,6 @@ from dendropy_quartet.api.builders import (
     check_method,
     inference,
     strict_consensus,
-    tied,
 )
 from dendropy_quartet.api.inputs import HostTree, host_of
 from dendropy_quartet.api.parsimony_scores import Tabular
@@ -69,7 +68,7 @@ class MethodComparison(Tabular):
         return len(self.columns["split"])
 
     def summary(self) -> str:
-        """Say which methods agree, and give each one's score and ties."""
+        """Say which methods agree, and what each reports of its run."""
         camps: dict[frozenset[int], list[str]] = {}
         for name, found in self.inferences.items():
             camps.setdefault(frozenset(_splits(found)), []).append(name)
@@ -79,10 +78,7 @@ class MethodComparison(Tabular):
         ]
         lines += [f"Tree {n}: {', '.join(names)}." for n, names in enumerate(camps.values(), 1)]
         for name, found in self.inferences.items():
-            if found.score is not None:
-                ties = len(tied(found._estimate))
-                more = ", optimal" * found.optimal + f", {ties:,} tied trees kept" * (ties > 1)
-                lines.append(f"{name}: score {round(found.score, 6):,}{more}.")
+            lines += [f"{name}: {note}" for note in found.notes]
         return "\n".join(lines)
 
     def __repr__(self) -> str:

@@ -1,7 +1,7 @@
 """Finding the best trees: random addition with TBR, then branch and bound where it can finish.
 
 Work is measured in the scorers' *effort*, never in seconds, so that a seed gives the
-same answer on any machine. A unit is roughly a third of a nanosecond.
+same answer on any machine. A unit is roughly a nanosecond.
 """
 
 from __future__ import annotations
@@ -24,10 +24,10 @@ from dendropy_quartet.parsimony.plan import Plan
 from dendropy_quartet.parsimony.problems import CallingProblem, Problem
 
 #: Branch and bound is tried unasked on this many taxa, and given up after this effort.
-_AUTO_TAXA, _AUTO_EFFORT = 16, 1e9
+_AUTO_TAXA, _AUTO_EFFORT = 16, 4e8
 #: It is refused on more taxa than this.
 _EXACT_TAXA = 40
-_TASK_EFFORT = 1e9
+_TASK_EFFORT = 5e8
 
 
 @dataclass

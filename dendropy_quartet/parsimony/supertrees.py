@@ -154,7 +154,7 @@ class SuperFine:
     """The strict consensus merger, with each polytomy then resolved by MRP."""
 
     def merge(self, trees: Sequence[Topology], seed: int) -> Topology:
-        """Return the supertree. It takes one best resolution, less the branches no tree has."""
+        """Return the supertree. Of tied resolutions it takes one, as far as some tree shows it."""
         merger = StrictConsensusMerger().merge(trees, seed).unrooted()
         sources, masks = [_Splits.of(tree) for tree in trees], merger.clusters
         sides = merger.splits()
@@ -163,8 +163,10 @@ class SuperFine:
             if len(groups) < 4:
                 continue
             columns = _columns(sources, groups)
-            for side in _best_splits(columns, len(groups), seed)[0]:
-                if any(side & (a | b) in (a, b) for a, b in columns):
+            first, *others = _best_splits(columns, len(groups), seed)
+            firm = first.intersection(*others)
+            for side in first:
+                if side in firm or any(side & (a | b) in (a, b) for a, b in columns):
                     sides.add(split_key(sum(groups[g] for g in members(side)), masks[0]))
         return Topology.from_clusters(merger.taxa, sides)
 
@@ -175,6 +177,8 @@ def merge_trees(method: str | SupertreeMethod, trees: Sequence[Topology], seed: 
     The result's taxa are the names of all leaves, sorted.
     """
     part = find_part("supertree method", method)
+    if seed < 0:
+        raise InputError(f"the seed of a supertree must be 0 or more, not {seed}")
     taxa = sorted({name for tree in trees for name in tree.leaf_names})
     merged = call_part(part, "merge", [tree.restricted(taxa) for tree in trees], seed)
     if not isinstance(merged, Topology):

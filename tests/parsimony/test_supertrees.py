@@ -64,7 +64,7 @@ def test_the_majority_settles_a_conflict(method):
 
 
 def test_too_little_overlap_is_refused():
-    with pytest.raises(dq.InputError, match="fewer than three taxa.*'mrp'"):
+    with pytest.raises(dq.InputError, match=r"fewer than three taxa.*'mrp'"):
         dq.supertree(stream("((a,b),(c,d));", "((a,e),(f,g));"))
 
 
