@@ -20,7 +20,7 @@ from dendropy_quartet.bootstrap.draws import Design, replicate_tree
 from dendropy_quartet.bootstrap.journal import Journal, digest
 from dendropy_quartet.bootstrap.sites import GeneBootstraps
 from dendropy_quartet.bootstrap.tally import greedy_consensus, with_bootstrap
-from dendropy_quartet.bootstrap.workers import side_by_side, warning_once
+from dendropy_quartet.bootstrap.workers import run_replicates
 from dendropy_quartet.core.errors import InputError, counted, warn
 from dendropy_quartet.core.estimate import Estimate
 from dendropy_quartet.core.labelled import LabelledTree
@@ -70,6 +70,8 @@ class Request:
     genes: list[Any]
     outgroup: str | Iterable[str] | None
     checkpoint: Path | None
+    #: Whether replicates may run in new processes.
+    processes: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,10 +126,7 @@ def bootstrapped(
         draws = sites.draws(design, first, loci.taxa, taxon_of) if sites else repeat(loci)
         numbers = range(first, design.replicates)
         task = partial(replicate_tree, partial(method.replicate, outgroup, loci.taxa), design)
-        with warning_once(), side_by_side(work, len(numbers)) as (outer, inner):
-            tasks = zip(numbers, draws, repeat(inner), strict=False)
-            for tree in outer.map(task, tasks, len(numbers), "bootstrap replicates"):
-                journal.add(tree)
+        run_replicates(task, numbers, draws, journal.add, work, processes=request.processes)
 
         table = with_bootstrap(table, journal.trees(design.replicates))
         notes.append(

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 BranchIds: TypeAlias = int | Iterable[int] | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BranchSupport:
     """One row of the support table; each column is an attribute, such as ``pp1``.
 
@@ -52,8 +52,8 @@ class BranchSupport:
 
     groups: tuple[tuple[str, ...], ...] = field(repr=False)
     values: Mapping[str, Any]
-    _table: SupportTable = field(repr=False, compare=False)
-    _inputs: Sequence[Path] = field(repr=False, compare=False)
+    _table: SupportTable = field(repr=False)
+    _inputs: Sequence[Path] = field(repr=False)
 
     def __getattr__(self, column: str) -> Any:
         try:
@@ -63,6 +63,15 @@ class BranchSupport:
 
     def __getitem__(self, column: str) -> Any:
         return self.values[column]
+
+    def __eq__(self, other: object) -> bool:
+        # Comparing the values as text makes NaN equal to NaN.
+        return isinstance(other, BranchSupport) and (
+            (self.groups, repr(self.values)) == (other.groups, repr(other.values))
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.groups)
 
     def explain(self) -> str:
         """Describe the evidence for this branch in plain words."""

@@ -9,6 +9,7 @@ import numpy as np
 from dendropy_quartet.core.errors import InputError, counted, listed, warn
 from dendropy_quartet.core.labelled import LabelledTree
 from dendropy_quartet.core.topology import Topology, split_key
+from dendropy_quartet.distance.consensus import consensus_splits
 from dendropy_quartet.support.table import SupportTable
 
 
@@ -46,8 +47,6 @@ def greedy_consensus(
 
     `trees` is called twice, so that they need not all be in memory.
     """
-    from dendropy_quartet.distance.consensus import greedy_splits
-
     common, total = -1, 0
     for tree in trees():
         common, total = common & tree.clusters[0], total + 1
@@ -57,8 +56,7 @@ def greedy_consensus(
     if lost := sorted(set(tree.taxa).difference(taxa)):
         warn(f"the consensus leaves out {listed(lost)}, which some replicates lack")
     counts = Counter(split for tree in trees() for split in tree.restricted(taxa).splits())
-    best_first = sorted(counts, key=lambda split: (-counts[split], split))
-    tree = Topology.from_clusters(taxa, greedy_splits(best_first))
+    tree = Topology.from_clusters(taxa, consensus_splits(counts, total, 0))
     roots = [name for name in outgroup if name in taxa]
     if roots:
         try:

@@ -1,48 +1,145 @@
-"""Running replicates side by side, so that Ctrl-C need not wait for a whole search."""
+"""Running replicates side by side, so that Ctrl-C need not wait for a whole search.
+
+A search on few taxa spends much of its time in Python, which threads cannot share.
+So the command, which owns its process, starts processes; a library call starts threads.
+"""
 
 from __future__ import annotations
 
+import os
+import signal
+import sys
 import threading
 import warnings
 from collections import Counter
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
 
 from dendropy_quartet.core.errors import QuartetWarning, counted, warn
+from dendropy_quartet.core.topology import Topology
 from dendropy_quartet.core.work import SERIAL, Work, available_cores
+from dendropy_quartet.loci.base import Loci
+
+#: Builds the replicate of this number from these loci.
+Task: TypeAlias = Callable[[int, Loci, Work], Topology]
+
+_STAGE = "bootstrap replicates"
+_MOST_WARNINGS = 5
+#: In a process of ours, the event that tells it to stop.
+_stopped: Any = None
+
+
+def run_replicates(
+    task: Task,
+    numbers: range,
+    draws: Iterable[Loci],
+    keep: Callable[[Topology], None],
+    work: Work,
+    *,
+    processes: bool,
+) -> None:
+    """Pass each replicate's tree to `keep`, in order; then give each distinct warning once."""
+    with _heard() as texts, _workers(task, work, len(numbers), processes) as (outer, function):
+        tasks = zip(numbers, draws, strict=False)
+        for tree, far_texts in outer.map(function, tasks, len(numbers), _STAGE):
+            keep(tree)
+            texts.update(far_texts)
+    for text, times in texts.most_common(_MOST_WARNINGS):
+        warn(f"in {counted(times, 'bootstrap replicate')}: {text}")
+    if (more := len(texts) - _MOST_WARNINGS) > 0:
+        warn(f"the bootstrap replicates gave {counted(more, 'other warning')}")
 
 
 @contextmanager
-def side_by_side(work: Work, tasks: int) -> Iterator[tuple[Work, Work]]:
-    """Give the `Work` that runs replicates, and the serial one that each of them uses."""
-    threads = min(work.threads or available_cores(), tasks)
-    if work.executor is not None or threads <= 1:
-        yield work, SERIAL
+def _heard() -> Iterator[Counter[str]]:
+    """Count the warnings of this process by their text, and show none."""
+    texts: Counter[str] = Counter()
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", QuartetWarning)
+        warnings.showwarning = lambda message, *_, **__: texts.update([str(message)])
+        yield texts
+
+
+@contextmanager
+def _workers(
+    task: Task, work: Work, count: int, processes: bool
+) -> Iterator[tuple[Work, Callable[[int, Loci], tuple[Topology, Counter[str]]]]]:
+    size = min(work.threads or available_cores(), count)
+    if work.executor is not None or size <= 1:
+        yield work, partial(_plainly, task, SERIAL)
         return
-    stopped = threading.Event()
+    pool: Executor
+    if processes:
+        pool, stopped = _process_pool(size)
+        function = partial(_in_process, task)
+    else:
+        pool, stopped = ThreadPoolExecutor(size), threading.Event()
+        function = partial(_plainly, task, _until(stopped))
+    with pool:
+        try:
+            yield replace(work, threads=size, executor=pool), function
+        finally:
+            stopped.set()
+
+
+def _until(stopped: Any) -> Work:
+    """Return serial work that gives up at its first report after the event is set."""
 
     def give_up(stage: str, done: int, total: int, remark: str = "") -> None:
         if stopped.is_set():
             raise CancelledError
 
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            yield replace(work, threads=threads, executor=pool), replace(SERIAL, progress=give_up)
-        finally:
-            stopped.set()
+    return replace(SERIAL, progress=give_up)
 
 
-@contextmanager
-def warning_once() -> Iterator[None]:
-    """Gather the warnings of the replicates in this process, and give each text once."""
-    texts: Counter[str] = Counter()
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", QuartetWarning)
-        warnings.showwarning = lambda message, *_, **__: texts.update([str(message)])
-        yield
-    for text, times in texts.most_common(5):
-        warn(f"in {counted(times, 'bootstrap replicate')}: {text}")
-    if len(texts) > 5:
-        warn(f"the bootstrap replicates gave {counted(len(texts) - 5, 'other warning')}")
+def _plainly(task: Task, work: Work, number: int, loci: Loci) -> tuple[Topology, Counter[str]]:
+    return task(number, loci, work), Counter()
+
+
+def _in_process(task: Task, number: int, loci: Loci) -> tuple[Topology, Counter[str]]:
+    with _heard() as texts:
+        return task(number, loci, _until(_stopped)), texts
+
+
+class _Flag:
+    """An event between processes that holds no lock, and so outlives any of them being killed."""
+
+    def __init__(self, context: Any) -> None:
+        self.shared = context.RawValue("b", 0)
+
+    def set(self) -> None:
+        self.shared.value = 1
+
+    def is_set(self) -> bool:
+        return bool(self.shared.value)
+
+
+def _process_pool(size: int) -> tuple[Executor, Any]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    # Forking saves each worker its imports, but is safe only while no other thread runs.
+    alone = sys.platform == "linux" and threading.active_count() == 1
+    context = multiprocessing.get_context("fork" if alone else "spawn")
+    stopped = _Flag(context)
+    return ProcessPoolExecutor(size, context, _start_process, (stopped,)), stopped
+
+
+def _start_process(stopped: _Flag) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    import multiprocessing
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    global _stopped
+    _stopped = stopped
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=follow_parent, daemon=True).start()

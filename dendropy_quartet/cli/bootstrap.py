@@ -67,6 +67,7 @@ def run(args: argparse.Namespace) -> None:
             genes,
             args.outgroup,
             args.checkpoint,
+            processes=True,
         )
         with bootstrapped(request, work, partial(report.check_report, args)) as done:
             if args.replicate_trees:

@@ -6,22 +6,35 @@ so an answer never depends on who computed it.
 
 from __future__ import annotations
 
+import errno
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from dendropy_quartet.core.errors import InputError
 
 if TYPE_CHECKING:
-    from concurrent.futures import Executor, Future
+    from concurrent.futures import Future
 
 Result = TypeVar("Result")
 
 #: The seed of every function that draws random numbers, unless the caller gives another.
 DEFAULT_SEED = 1
+#: The errors of process pools and of Dask, by name so that neither need be imported.
+_LOST_WORKERS = frozenset(
+    (
+        "BrokenExecutor",
+        "KilledWorker",
+        "FutureCancelledError",
+        "CommClosedError",
+        "ClosedClientError",
+    )
+)
 
 
 class Progress(Protocol):
@@ -102,31 +115,44 @@ class Work:
             yield from (function(*task) for task in tasks)
             return
         pending: deque[Future[Result]] = deque()
-        with self._pool(threads) as (pool, workers):
+        with self._pool(threads) as (submit, workers):
             try:
                 for task in tasks:
-                    pending.append(pool.submit(function, *task))
-                    if len(pending) > 2 * workers:
+                    # One opaque call, since Dask would look for its own keys among arguments.
+                    pending.append(submit(partial(function, *task)))
+                    while len(pending) > 2 * workers():
                         yield pending.popleft().result()
                 while pending:
                     yield pending.popleft().result()
+            except Exception as error:
+                if _LOST_WORKERS.isdisjoint(kind.__name__ for kind in type(error).__mro__):
+                    raise
+                reason = f"lost ({type(error).__name__}); did they run out of memory or time?"
+                raise ChildProcessError(errno.ECHILD, reason, "the workers") from error
             finally:
                 for future in pending:
                     future.cancel()
 
     @contextmanager
-    def _pool(self, threads: int) -> Iterator[tuple[Executor, int]]:
+    def _pool(self, threads: int) -> Iterator[tuple[Callable[..., Any], Callable[[], int]]]:
+        """Give two functions: one starts a task, and one tells how many can run at once."""
         if self.executor is None:
             from concurrent.futures import ThreadPoolExecutor
 
             with ThreadPoolExecutor(threads) as pool:
-                yield pool, threads
-        elif hasattr(self.executor, "get_executor"):
-            workers = sum(self.executor.nthreads().values())
-            yield self.executor.get_executor(pure=False), max(workers, threads)
+                yield pool.submit, lambda: threads
+        elif hasattr(self.executor, "nthreads"):
+            # A cluster grows as its jobs leave the queue, so ask again every second.
+            @lru_cache(1)
+            def workers(second: int) -> int:
+                return max(sum(self.executor.nthreads().values()), self.threads or 1)
+
+            submit = partial(self.executor.submit, pure=False)
+            yield submit, lambda: workers(int(time.monotonic()))
         else:
-            # Executors do not tell their size, so `threads` is the caller's way to say it.
-            yield self.executor, self.threads or max(available_cores(), 16)
+            # Only the standard executors give away their size; `threads` says it for the others.
+            size = self.threads or getattr(self.executor, "_max_workers", None)
+            yield self.executor.submit, lambda: size or max(available_cores(), 16)
 
 
 #: For work that is itself one task among many.

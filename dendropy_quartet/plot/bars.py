@@ -11,11 +11,11 @@ from dendropy_quartet.plot.page import (
     DASHED,
     FONT,
     INK,
+    SHARE_KEYS,
     Key,
     Page,
     Point,
     legend_height,
-    swatch,
     text_width,
 )
 from dendropy_quartet.support.table import SupportTable
@@ -39,15 +39,15 @@ class Bars:
             rows = weakest[:_WEAKEST].tolist()
         if not 0 < len(rows) <= _MOST:
             raise InputError(f"bars can show 1 to {_MOST} scored branches, not {len(rows):,}")
-        self.names = {row: topology_names(table.group_names(row)) for row in rows}
+        self.names = {row: topology_names(table, row) for row in rows}
         texts = [name for names in self.names.values() for name in names]
-        self.left = max(text_width(text, FONT) for text in texts) + 6
+        self.left = max(60, *(text_width(text, FONT) for text in texts)) + 6
         self.right = text_width("0.00", FONT) + 6
         self.keys = [
-            *map(Key, ("topology 1", "alternative 2", "alternative 3"), map(swatch, COLOURS)),
+            *SHARE_KEYS,
             Key("one third", {"color": INK, "linestyle": DASHED}),
         ]
-        if any(mask.bit_count() > 1 for row in rows for mask in table.groups[row]):
+        if any(" +" in text for text in texts):
             self.keys.append(Key("+n: with n more taxa in its group."))
 
     def _heading(self, row: int) -> str:
@@ -76,7 +76,7 @@ class Bars:
                 page.text(left - 5, y, name, ha="right")
                 if share >= 0:
                     ax.barh(y, share * full, 0.78 * line, left, color=COLOURS[topology - 1])
-                    page.text(page.width, y, f"{share:.2f}", ha="right")
+                    page.text(left + max(share, 1 / 3) * full + 4, y, f"{share:.2f}")
             for x, dashes in ((left, "solid"), (left + full / 3, DASHED)):
                 page.lines([[(x, top + line), (x, top + 4 * line)]], INK, 0.7, dashes)
             top += _LINES_A_BRANCH * line

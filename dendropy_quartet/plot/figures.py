@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from dendropy_quartet.core.errors import InputError, counted, import_extra, warn
 from dendropy_quartet.core.labelled import LabelledTree
@@ -27,7 +27,8 @@ _FILE_SETTINGS = {
     "savefig.bbox": "standard",
 }
 _MARGIN = 8.0
-_DPI, _MOST_PIXELS_A_SIDE = 300, 12_000
+#: A PNG has the first resolution, or as little as the second to keep within the pixels.
+_DPI, _LEAST_DPI, _MOST_PIXELS = 300, 150, 5e6
 
 
 class Drawing(Protocol):
@@ -110,10 +111,14 @@ def save(drawn: Drawing, path: Path) -> None:
         warnings.simplefilter("always", UserWarning)
         figure = Figure()
         _fill(figure, drawn)
-        dpi = min(_DPI, _MOST_PIXELS_A_SIDE / max(figure.get_size_inches()))
+        dpi = min(_DPI, max(_LEAST_DPI, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5))
+        # The default compression of a PNG takes longer than drawing it, and saves little.
+        extra: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
         with whole_file(path) as file:
-            figure.savefig(file, format=kind, dpi=max(dpi, 60), metadata=_FORMATS[kind])
-    texts = {str(warning.message) for warning in caught if warning.category is UserWarning}
+            figure.savefig(file, format=kind, dpi=round(dpi), metadata=_FORMATS[kind], **extra)
+    texts = {
+        str(warning.message) for warning in caught if issubclass(warning.category, UserWarning)
+    }
     glyphs = {text for text in texts if text.startswith("Glyph")}
     if glyphs and kind != "svg":
         warn(
@@ -121,4 +126,4 @@ def save(drawn: Drawing, path: Path) -> None:
             "boxes; write SVG, or set font.family in your matplotlibrc"
         )
     for text in sorted(texts - glyphs):
-        warn(f"Matplotlib: {text}")
+        warn(text)

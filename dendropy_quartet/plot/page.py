@@ -56,6 +56,12 @@ def swatch(colour: str) -> dict[str, Any]:
     return {"marker": "s", "color": colour, "linestyle": "none"}
 
 
+#: What the three colours mean.
+SHARE_KEYS = tuple(
+    map(Key, ("the branch (q1)", "alternative 2 (q2)", "alternative 3 (q3)"), map(swatch, COLOURS))
+)
+
+
 def key_places(keys: Sequence[Key], width: float, size: float) -> list[tuple[float, int]]:
     """Flow a legend into lines of this width, and return each entry's x and line."""
     places, x, line = [], 0.0, 0

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from dendropy_quartet.core.arrays import Floats
+from dendropy_quartet.core.errors import listed, warn
 from dendropy_quartet.plot.page import (
     COLOURS,
     DOTTED,
@@ -31,7 +33,7 @@ _TALL = math.sqrt(3) / 2
 _ABOVE, _BELOW, _BESIDE = 20.0, 34.0, 16.0
 _MARKER, _ID_FONT = 4.6, 6.5
 _STYLES = (
-    Key("as lineage sorting predicts", {"marker": "o", "color": COLOURS[0], "mec": "white"}),
+    Key("polytomy rejected", {"marker": "o", "color": COLOURS[0], "mec": "white"}),
     Key("polytomy not rejected", {"marker": "s", "color": "none", "mec": INK}),
     Key("unequal alternatives", {"marker": "^", "color": VERMILION, "mec": "white"}),
 )
@@ -83,8 +85,8 @@ class Simplex:
         page.lines([[centre, left], [centre, right]], GREY, 0.9, DOTTED)
         page.lines([[centre, top]])
         page.text(middle, _ABOVE - 12, "the tree's branch (q1 = 1)", ha="center")
-        page.text(left[0] - _BESIDE, base + 12, "first alternative (q2 = 1)")
-        page.text(right[0] + _BESIDE, base + 12, "second alternative (q3 = 1)", ha="right")
+        page.text(left[0] - _BESIDE, base + 12, "alternative 2 (q2 = 1)")
+        page.text(right[0] + _BESIDE, base + 12, "alternative 3 (q3 = 1)", ha="right")
 
         points = self.shares @ corners
         for style, key in enumerate(self.styles):
@@ -99,26 +101,48 @@ class Simplex:
         ends = [*zip(corners, np.roll(corners, 1, axis=0), strict=True)]
         ends += [(centre, corner) for corner in corners]
         lines = np.concatenate([np.linspace(start, end, 150) for start, end in ends])
-        taken = np.concatenate([points[self.known], lines])
-        half = np.full((len(taken), 2), 0.8)
-        half[: self.known.sum()] = 0.75 * _MARKER
-        turns = np.radians([0, 20, -20, 40, -40, 65, -65, 180, 160, 200, 130, 230])
-        ring = np.column_stack([np.cos(turns), np.sin(turns)])
+        # Boxes, as a centre and half of the width and height.
+        taken = np.vstack([_boxes(points[self.known], 0.75 * _MARKER), _boxes(lines, 0.8)])
+        labels = np.zeros((0, 4))
+        crowded = []
         for row in self.named:
             text, point = str(self.ids[row]), points[row]
             size = np.array([text_width(text, _ID_FONT) / 2 + 0.5, 0.62 * _ID_FONT])
-            outwards = ring * [1 if point[0] >= centre[0] else -1, 1]
-            for gap in np.arange(0.9 * _MARKER, page.width, 4):
-                places = point + outwards * (gap + size)
-                free = ~(abs(places[:, None] - taken) < size + half).all(axis=2).any(axis=1)
-                # Left of the triangle is the scale, and above and below it are the corners' names.
-                x, y = places.T
-                free &= (y > corners[0, 1]) & (y < corners[1, 1]) & (x < page.width - size[0])
-                free &= x > np.interp(y, corners[:2, 1], corners[:2, 0])
-                if free.any():
-                    place, way = places[free.argmax()], outwards[free.argmax()]
-                    if gap > _MARKER:
-                        page.lines([[tuple(point), tuple(place - 1.1 * way * size)]], GREY, 0.4)
+            for place, leader in _places(point, size, corners, page.width):
+                box = _boxes(place, size)
+                if _clear(box, taken) and _clear(_boxes(leader, 0.5), labels):
+                    page.lines([[tuple(leader[0]), tuple(leader[-1])]], GREY, 0.4)
                     page.text(place[0], place[1], text, _ID_FONT, ha="center")
-                    taken, half = np.vstack([taken, place]), np.vstack([half, size])
+                    taken = np.vstack([taken, box, _boxes(leader, 0.5)])
+                    labels = np.vstack([labels, box])
                     break
+            else:
+                crowded.append(text)
+        if crowded:
+            warn(f"the simplex has no room for the ids {listed(crowded)}; choose fewer branches")
+
+
+def _boxes(centres: Floats, half: ArrayLike) -> Floats:
+    centres = np.atleast_2d(centres)
+    return np.hstack([centres, np.broadcast_to(half, centres.shape)])
+
+
+def _clear(boxes: Floats, others: Floats) -> bool:
+    """Tell whether no box touches any of the others."""
+    apart = abs(boxes[:, None, :2] - others[:, :2]) >= boxes[:, None, 2:] + others[:, 2:]
+    return bool(apart.any(axis=2).all())
+
+
+def _places(
+    point: Floats, size: Floats, corners: Floats, width: float
+) -> Iterator[tuple[Floats, Floats]]:
+    """Yield places for a label, nearest first, each with the points of a line that leads there."""
+    turns = np.radians([0, 20, -20, 40, -40, 65, -65, 180, 160, 200, 130, 230])
+    ring = np.column_stack([np.cos(turns) * (1 if point[0] >= width / 2 else -1), np.sin(turns)])
+    for gap in np.arange(1.6 * _MARKER, width / 3, 5):
+        for way in ring:
+            x, y = place = point + way * (gap + size)
+            # Left of the triangle is the scale, and above and below it are the corners' names.
+            left = np.interp(y, corners[:2, 1], corners[:2, 0])
+            if corners[0, 1] < y < corners[1, 1] and left < x < width - size[0]:
+                yield place, np.linspace(point, place - 1.1 * way * size, int(gap))

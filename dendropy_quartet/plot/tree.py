@@ -26,11 +26,11 @@ from dendropy_quartet.plot.page import (
     FONT,
     GREY,
     INK,
+    SHARE_KEYS,
     Key,
     Page,
     Point,
     legend_height,
-    swatch,
     text_width,
 )
 
@@ -94,12 +94,7 @@ class TreeDrawing:
         return "unbounded" if self.shown.values.get(node, {}).get("unbounded") else "known"
 
     def _keys(self, meaning: str) -> list[Key]:
-        names = (
-            "quartets for the branch (q1)",
-            "first alternative (q2)",
-            "second alternative (q3)",
-        )
-        keys = [Key(name, swatch(colour)) for name, colour in zip(names, COLOURS, strict=True)]
+        keys = [Key("Quartets for:"), *SHARE_KEYS]
         for kind, text in (
             ("arbitrary", "arbitrary length"),
             ("unbounded", "no conflict: may be longer"),

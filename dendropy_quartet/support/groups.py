@@ -46,7 +46,10 @@ def group_table(groups: Groups, loci: Loci, settings: Settings, work: Work) -> S
     loci = loci._renamed([name if name in named else None for name in loci.taxa])
     a, b, c, d = (mask_of(find_taxa(group, loci.taxa, "group")) for group in members)
     tree = Topology.from_clusters(loci.taxa, [a | b, a, b, c, d])
-    around = np.array([[tree.clusters.index(mask) for mask in (a, b, c)]], dtype=np.int32)
+    first, second, third = (tree.clusters.index(mask) for mask in (a, b, c))
+    # Kernels take A and B in the tree's order, and exchanging them exchanges the alternatives.
+    around = np.array([[*sorted((first, second)), third]], dtype=np.int32)
+    turn = np.array([(0, 1, 2) if first < second else (0, 2, 1)], dtype=np.int64)
     branches = Branches(tree, around, np.zeros((0, 2), dtype=np.int32))
-    order, turn = np.zeros(1, dtype=np.int64), np.array([[0, 1, 2]], dtype=np.int64)
+    order = np.zeros(1, dtype=np.int64)
     return arranged_table(loci, settings, branches, order, turn, [(a, b, c, d)], work)

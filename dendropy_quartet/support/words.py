@@ -15,9 +15,16 @@ PAIRINGS = ((0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 1, 2))
 _WIDTH = 88
 
 
-def topology_names(groups: Sequence[Sequence[str]]) -> list[str]:
+def topology_names(table: SupportTable, row: int) -> list[str]:
     """Name the three topologies; a group is its first taxon and the number of the others."""
-    short = [names[0] + f" +{len(names) - 1}" * (len(names) > 1) for names in groups]
+
+    def name(group: Sequence[str]) -> str:
+        # The first taxon of a tree's whole remainder says nothing about the branch.
+        if len(table) > 1 and len(group) > max(4, len(table.loci.taxa) / 2):
+            return f"{len(group):,} others"
+        return group[0] + f" +{len(group) - 1}" * (len(group) > 1)
+
+    short = list(map(name, table.group_names(row)))
     return ["{}, {} | {}, {}".format(*(short[group] for group in order)) for order in PAIRINGS]
 
 
