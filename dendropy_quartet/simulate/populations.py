@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
 
@@ -76,6 +76,17 @@ def with_all_lengths(tree: Topology, individuals: Mapping[str, int]) -> tuple[To
     return replace(tree, length=length), notes
 
 
+def rooted_as_asked(tree: Topology, outgroup: str | Iterable[str] | None) -> Topology:
+    """Check a tree's lengths, and root it on an outgroup unless it is rooted there already."""
+    check_lengths(tree)
+    tree = tree.tidied()
+    if outgroup is None:
+        return tree
+    names = [tree.taxa[taxon] for taxon in find_taxa(outgroup, tree.taxa, "outgroup")]
+    sides = [set(tree.names(tree.clusters[child])) for child in tree.children[0]]
+    return tree if len(sides) == 2 and set(names) in sides else tree.rooted_on(names)
+
+
 def depths(tree: Topology) -> Floats:
     """Return each node's distance from the root."""
     depth, parents = [0.0, *tree.length[1:].tolist()], tree.parent.tolist()
@@ -108,13 +119,16 @@ class Populations:
 
     @classmethod
     def of(
-        cls, tree: Topology, individuals: int | Mapping[str, int] = 1, scale: float = 1.0
+        cls,
+        tree: Topology,
+        individuals: int | Mapping[str, int] = 1,
+        scale: float = 1.0,
+        outgroup: str | Iterable[str] | None = None,
     ) -> Populations:
         """Check a tree as it was given, and multiply its lengths by `scale`."""
         if not 0 < scale < math.inf:
             raise InputError(f"the scale must be above 0, not {scale}")
-        check_lengths(tree)
-        tree = tree.tidied()
+        tree = rooted_as_asked(tree, outgroup)
         if len(tree.taxa) < 2:
             raise InputError("the species tree has one species; give it two or more")
         counts = _counts(tree.taxa, individuals)

@@ -1,0 +1,90 @@
+"""Comparing trees, judging support values, and asking what a species tree predicts."""
+
+from __future__ import annotations
+
+from dendropy_quartet.api.inputs import HostTree, TreeSource, load_tree
+from dendropy_quartet.api.predictions import (
+    AnomalyZone,
+    anomaly_zone,
+    gene_tree_probability,
+    loci_needed,
+    mpest_lengths,
+)
+from dendropy_quartet.api.result import LocalSupport
+from dendropy_quartet.api.supported import Supported
+from dendropy_quartet.evaluate.accuracy import SupportAccuracy
+from dendropy_quartet.evaluate.comparison import TreeComparison, compared
+from dendropy_quartet.evaluate.likelier import AnomalousPair
+
+__all__ = [
+    "AnomalousPair",
+    "AnomalyZone",
+    "SupportAccuracy",
+    "TreeComparison",
+    "anomaly_zone",
+    "collapse_weak_branches",
+    "compare_trees",
+    "gene_tree_probability",
+    "loci_needed",
+    "mpest_lengths",
+    "support_accuracy",
+]
+
+
+def compare_trees(reference: TreeSource, estimate: TreeSource | LocalSupport) -> TreeComparison:
+    """Count missing and false branches, and measure the error of inner lengths.
+
+    Both trees are taken as unrooted and pruned to the taxa that they share; branches
+    that then lie in series add up.
+
+    Parameters
+    ----------
+    reference
+        The true tree: a path, or a tree of DendroPy or Bio.Phylo.
+    estimate
+        Another such tree, or the result of `local_support`.
+    """
+    true = load_tree(reference, "reference").tree
+    if isinstance(estimate, LocalSupport):
+        return compared(true, Supported.of(estimate).shown.tree)
+    return compared(true, load_tree(estimate, "estimate").tree)
+
+
+def support_accuracy(
+    reference: TreeSource,
+    estimate: TreeSource | LocalSupport,
+    *,
+    support_field: int | str | None = None,
+) -> SupportAccuracy:
+    """Judge support values by whether the reference tree has their splits.
+
+    Parameters
+    ----------
+    reference
+        The true tree: a path, or a tree of DendroPy or Bio.Phylo.
+    estimate
+        The result of `local_support`, of which the two alternatives of each branch are
+        judged as well (Sayyari and Mirarab 2016); or a tree with support values.
+    support_field
+        Where the tree has those values; see `read_loci`.
+    """
+    true = load_tree(reference, "reference").tree
+    return Supported.of(estimate, support_field).accuracy(true)
+
+
+def collapse_weak_branches(
+    tree: TreeSource | LocalSupport, below: float, *, support_field: int | str | None = None
+) -> HostTree:
+    """Return a new species tree without the branches whose support is lower than `below`.
+
+    The other branches keep their lengths and support, and so does one with no value.
+
+    Parameters
+    ----------
+    tree
+        A tree with support values, or the result of `local_support`.
+    support_field
+        Where the tree has those values; see `read_loci`.
+    """
+    supported = Supported.of(tree, support_field).collapsed(below)
+    return supported.host.tree(supported.shown)

@@ -1,0 +1,248 @@
+"""Simulating gene trees, insertions and species trees."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dendropy_quartet.api.inputs import _HOSTS, HostTree, TreeSource, host_of, load_tree, paths_in
+from dendropy_quartet.api.progress import working
+from dendropy_quartet.core.arrays import Ints
+from dendropy_quartet.core.cells import Cells
+from dendropy_quartet.core.errors import counted
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.core.work import DEFAULT_SEED
+from dendropy_quartet.hosts.trees import Host
+from dendropy_quartet.io.matrix_writers import matrix_lines
+from dendropy_quartet.io.output import Destination, check_outputs, write_text
+from dendropy_quartet.io.text import Path
+from dendropy_quartet.loci.genes import GeneTrees
+from dendropy_quartet.loci.insertions import InsertionMatrix
+from dendropy_quartet.loci.packed import PackedTrees
+from dendropy_quartet.simulate import loci, species
+from dendropy_quartet.simulate.populations import Populations
+
+if TYPE_CHECKING:
+    from dendropy_quartet.simulate.loci import Genealogies, Placement
+
+__all__ = [
+    "SimulatedGeneTrees",
+    "SimulatedInsertions",
+    "simulate_gene_trees",
+    "simulate_insertions",
+    "simulate_species_tree",
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SimulatedGeneTrees(GeneTrees):
+    """Rooted gene trees with lengths in coalescent units; `simulate_gene_trees` makes them.
+
+    Every function that takes `data` takes them as they are, with their individuals
+    already mapped to species. Indexing and iteration build trees in the library that
+    the species tree came from.
+
+    Attributes
+    ----------
+    species_map
+        The species of each label, for use with the written or built trees.
+    """
+
+    species_map: dict[str, str]
+    _drawn: Genealogies
+    _inputs: list[Path] = field(default_factory=list)
+
+    def __getitem__(self, index: int) -> HostTree:
+        index = range(len(self))[index]
+        _HOSTS[self] = host = host_of(self).shared()
+        _, parent, row, length = self._drawn.between(index, index + 1)
+        return host.tree(Topology(tuple(self.species_map), parent, row, length), rooted=True)
+
+    def __iter__(self) -> Iterator[HostTree]:
+        return map(self.__getitem__, range(len(self)))
+
+    def to_trees(self) -> Any:
+        """Build every tree: a DendroPy ``TreeList``, or for Bio.Phylo a list."""
+        trees = list(self)
+        if host_of(self).biopython:
+            return trees
+        import dendropy
+
+        return dendropy.TreeList(trees[:0], taxon_namespace=trees[0].taxon_namespace).extend(trees)
+
+    def write(self, destination: Destination) -> None:
+        """Write the trees to a path or an open text file, as Newick, one a line."""
+        _write(destination, self._drawn.newick(tuple(self.species_map)), self._inputs)
+
+    # A changed copy no longer matches the trees that were drawn, so it is plain loci.
+
+    def _plain(self) -> GeneTrees:
+        return GeneTrees(self.taxa, self._trees, self.names, self.notes)
+
+    def _renamed(self, taxa: Sequence[str | None]) -> Any:
+        return self if tuple(taxa) == self.taxa else self._plain()._renamed(taxa)
+
+    def _resampled(self, times: Ints) -> Any:
+        return self._plain()._resampled(times)
+
+
+class SimulatedInsertions(InsertionMatrix):
+    """An `InsertionMatrix` from `simulate_insertions`, with individuals mapped to species."""
+
+    _inputs: Sequence[Path] = ()
+
+    @property
+    def species_map(self) -> dict[str, str]:
+        """The species of each row, for use with the written or built matrix."""
+        rows = zip(self.row_names, self._row_species.tolist(), strict=True)
+        return {name: self.taxa[taxon] for name, taxon in rows}
+
+    def to_matrix(self) -> Any:
+        """Build a DendroPy ``StandardCharacterMatrix``, or for Bio.Phylo an alignment."""
+        from dendropy_quartet.hosts.matrices import host_matrix
+
+        return host_matrix(self.row_names, self.to_numpy(), host_of(self))
+
+    def write(self, destination: Destination, *, format: str = "nexus") -> None:
+        """Write to a path or an open text file, as nexus, phylip, fasta or csv."""
+        _write(destination, matrix_lines(self.row_names, self.to_numpy(), format), self._inputs)
+
+
+def _write(destination: Destination, lines: Iterable[str], inputs: Sequence[Path]) -> None:
+    if isinstance(destination, str | os.PathLike):
+        check_outputs([destination], inputs)
+    write_text(destination, lines)
+
+
+def notes_of(model: Populations, count: int, noun: str) -> tuple[str, ...]:
+    """Say what was simulated, and what had to be assumed."""
+    taxa, rows = len(model.tree.taxa), len(model.labels)
+    individuals = f" ({rows:,} individuals)" * (rows > taxa)
+    return f"Simulated {counted(count, noun)} on {taxa:,} taxa{individuals}.", *model.notes
+
+
+def simulate_gene_trees(
+    tree: TreeSource,
+    n: int,
+    *,
+    individuals: int | Mapping[str, int] = 1,
+    missing: float = 0.0,
+    scale: float = 1.0,
+    outgroup: str | Iterable[str] | None = None,
+    seed: int = DEFAULT_SEED,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> SimulatedGeneTrees:
+    """Simulate independent gene trees under the multispecies coalescent.
+
+    With one seed, a shorter run gives the first trees of a longer one.
+
+    Parameters
+    ----------
+    tree
+        The species tree, with lengths in coalescent units: a path, or a tree of
+        DendroPy or Bio.Phylo. A tip needs a length only if it has several individuals.
+    n
+        The number of gene trees.
+    individuals
+        How many to sample from each species, or ``{species: number}`` with 1 for the
+        rest. They are called ``A_1``, ``A_2`` and so on; a lone one keeps the name ``A``.
+    missing
+        The chance that a gene lacks an individual. Every gene keeps four or more species.
+    scale
+        Multiply every length by this; below 1 it raises discordance.
+    outgroup
+        The taxa to root the species tree on first.
+    seed, threads, executor, progress
+        The result depends on the seed alone; for the others see `local_support`.
+
+    Examples
+    --------
+    >>> import dendropy_quartet as dq
+    >>> dq.simulate_gene_trees(dq.simulate_species_tree(20), 1000)
+    <GeneTrees: 1,000 trees on 20 taxa>
+    """
+    given = load_tree(tree)
+    model = Populations.of(given.tree, individuals, scale, outgroup)
+    with working(threads, executor, progress) as work:
+        drawn = loci.gene_trees(model, n, missing, seed, work)
+    seen = np.zeros(len(model.labels) + 1, dtype=bool)
+    seen[drawn.row] = True
+    taxa = tuple(sorted({name for name, kept in zip(model.species, seen, strict=False) if kept}))
+    position = {name: index for index, name in enumerate(taxa)}
+    taxon = np.array([*(position.get(name, -1) for name in model.species), -1], dtype=np.int32)
+    genes = SimulatedGeneTrees(
+        taxa,
+        PackedTrees(drawn.offsets, drawn.parent, taxon[drawn.row]),
+        list(map(str, range(1, n + 1))),
+        notes_of(model, n, "gene tree"),
+        species_map=dict(zip(model.labels, model.species, strict=True)),
+        _drawn=drawn,
+        _inputs=[os.path.abspath(path) for path in paths_in([tree])],
+    )
+    _HOSTS[genes] = given.host
+    return genes
+
+
+def simulate_insertions(
+    tree: TreeSource,
+    n: int,
+    *,
+    placement: Placement = "proportional",
+    individuals: int | Mapping[str, int] = 1,
+    missing: float = 0.0,
+    scale: float = 1.0,
+    outgroup: str | Iterable[str] | None = None,
+    seed: int = DEFAULT_SEED,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> SimulatedInsertions:
+    """Simulate independent insertions, each on a gene tree of its own, without homoplasy.
+
+    Parameters
+    ----------
+    n
+        The number of informative columns: those with two or more 1s and two or more 0s
+        among the cells that are not missing. No other column is kept.
+    placement
+        ``"proportional"``: insertions arise at one rate, so that longer gene trees have
+        more, as the theory assumes. ``"one-per-gene"``: every gene tree gets exactly one,
+        as with ``ms -s 1`` in the simulations of Molloy, Gatesy and Springer.
+    missing
+        The chance that a cell is missing.
+    tree, individuals, scale, outgroup, seed, threads, executor, progress
+        As in `simulate_gene_trees`.
+    """
+    given = load_tree(tree)
+    model = Populations.of(given.tree, individuals, scale, outgroup)
+    with working(threads, executor, progress) as work:
+        states = loci.insertions(model, n, placement, missing, seed, work)
+    matrix = SimulatedInsertions._from_cells(
+        Cells(model.labels, states, "the matrix"), model.species
+    )
+    matrix._notes = notes_of(model, n, "informative insertion")
+    matrix._inputs = [os.path.abspath(path) for path in paths_in([tree])]
+    _HOSTS[matrix] = given.host
+    return matrix
+
+
+def simulate_species_tree(
+    n: int, *, mean_branch: float = 1.0, ladder: bool = False, seed: int = DEFAULT_SEED
+) -> HostTree:
+    """Simulate a rooted, ultrametric DendroPy tree of `n` species under the Yule process.
+
+    Parameters
+    ----------
+    mean_branch
+        The expected length of an inner branch in coalescent units, which is 1 / (2λ)
+        for a speciation rate λ.
+    ladder
+        Make a caterpillar instead, with exponential inner lengths of that mean.
+    """
+    return Host().tree(species.yule_tree(n, mean_branch, ladder, seed), rooted=True)

@@ -1,0 +1,96 @@
+"""The ``compare`` command."""
+
+import argparse
+import warnings
+
+from dendropy_quartet.api.inputs import Reading, load_loci, load_tree
+from dendropy_quartet.api.result import LocalSupport
+from dendropy_quartet.api.support import score_branches
+from dendropy_quartet.api.supported import Supported
+from dendropy_quartet.cli import options
+from dendropy_quartet.core.errors import InputError, QuartetWarning
+from dendropy_quartet.evaluate.comparison import compared
+from dendropy_quartet.io.output import write_text
+from dendropy_quartet.io.tables import row_line, table_lines
+from dendropy_quartet.support.settings import Settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    parser.add_argument("reference", metavar="REFERENCE", help="the true tree, in Newick or NEXUS")
+    parser.add_argument("estimate", metavar="ESTIMATE", help="the tree to judge")
+    parser.add_argument("--table", metavar="FILE", help="write one row for each branch")
+    group = parser.add_argument_group("the support values of ESTIMATE")
+    group.add_argument(
+        "--collapse-below",
+        metavar="X",
+        type=float,
+        help="contract its branches whose support is under X before counting errors",
+    )
+    group.add_argument(
+        "--threshold",
+        metavar="X",
+        type=float,
+        help="add precision, recall and false-positive rate for a support of X or more",
+    )
+    group.add_argument("--roc", metavar="FILE", help="write those three for every threshold")
+    group.add_argument(
+        "--support-field", metavar="F", help="1 or 2 for labels like 81.5/97, or a comment's key"
+    )
+    group.add_argument(
+        "--data",
+        metavar="DATA",
+        nargs="+",
+        help="take posteriors and lengths from these loci, and judge the two alternatives "
+        "of each branch as well",
+    )
+    group.add_argument("--map", metavar="FILE", help="the species of each individual in DATA")
+    options.add_common(parser)
+
+
+def _supported(args: argparse.Namespace) -> Supported:
+    if not args.data:
+        return Supported.of(args.estimate, args.support_field)
+    given, loci = (
+        load_tree(args.estimate, "estimate"),
+        load_loci(args.data, Reading(None, args.map)),
+    )
+    with options.work_of(args) as work:
+        table = score_branches(given, loci, Settings.choose(loci.model), work)
+    return Supported.of(LocalSupport(table, given), args.support_field)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Write a header and one row."""
+    options.check_files(args, [args.table, args.roc], [args.reference, args.estimate])
+    judging = args.threshold is not None or args.roc
+    if args.map and not args.data:
+        raise InputError("--map is for the individuals of --data; add --data DATA")
+    reference, accuracy = load_tree(args.reference, "reference").tree, None
+    if judging or args.data or args.collapse_below is not None:
+        supported = _supported(args)
+        kept = (
+            supported if args.collapse_below is None else supported.collapsed(args.collapse_below)
+        )
+        result = compared(reference, kept.shown.tree)
+        if judging:
+            with warnings.catch_warnings():
+                # The comparison has named the taxa that the trees do not share.
+                warnings.simplefilter("ignore", QuartetWarning)
+                accuracy = supported.accuracy(reference)
+    elif args.support_field:
+        raise InputError("--support-field needs --collapse-below, --threshold or --roc")
+    else:
+        result = compared(reference, load_tree(args.estimate, "estimate").tree)
+
+    row = result._row()
+    if accuracy and args.threshold is not None:
+        row["threshold"] = args.threshold
+        for measure in (accuracy.precision, accuracy.recall, accuracy.false_positive_rate):
+            row[measure.__name__] = measure(args.threshold)
+    if accuracy and args.roc:
+        write_text(options.destination(args.roc), table_lines(accuracy.roc()))
+    if args.table:
+        sides = [",".join(side) for side in result.branches["side"]]
+        write_text(options.destination(args.table), table_lines(result.branches | {"side": sides}))
+    write_text(options.destination(args.output), [row_line(row), row_line(row.values())])

@@ -1,0 +1,127 @@
+"""The ``simulate`` command."""
+
+import argparse
+from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
+
+from dendropy_quartet.api.inputs import load_tree
+from dendropy_quartet.api.simulate import notes_of
+from dendropy_quartet.cli import options
+from dendropy_quartet.io.matrix_writers import MATRIX_FORMATS, matrix_lines
+from dendropy_quartet.io.output import write_text
+from dendropy_quartet.io.tree_writers import quoted, tree_text
+from dendropy_quartet.simulate import loci
+from dendropy_quartet.simulate.populations import Populations
+from dendropy_quartet.simulate.species import yule_tree
+
+
+def _individuals(text: str) -> int | dict[str, int]:
+    try:
+        if "=" not in text:
+            return int(text)
+        pairs = [part.rpartition("=") for part in text.split(",") if part.strip()]
+        return {name.strip(): int(number) for name, _, number in pairs}
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"give a number, or a list such as Elk=2,Yak=3, not {text!r}"
+        ) from None
+
+
+def _add_model(parser: argparse.ArgumentParser, loci: str, missing: str) -> None:
+    options.add_tree(parser)
+    parser.add_argument("-n", metavar="N", type=int, required=True, help=f"how many {loci}")
+    parser.add_argument(
+        "--individuals",
+        metavar="K",
+        type=_individuals,
+        default=1,
+        help="how many from each species, or a list such as Elk=2,Yak=3 (default: 1)",
+    )
+    parser.add_argument(
+        "--write-map", metavar="FILE", help="write the species of each individual, for --map"
+    )
+    parser.add_argument(
+        "--missing", metavar="P", type=float, default=0.0, help=f"the chance that {missing}"
+    )
+    parser.add_argument(
+        "--scale", metavar="X", type=float, default=1.0, help="multiply the lengths of TREE by X"
+    )
+    parser.add_argument("--outgroup", metavar="A,B", help="root TREE on the branch to these taxa")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    choices = parser.add_subparsers(dest="what", metavar="WHAT", required=True)
+    genes, insertions, species = (
+        choices.add_parser(name, help=text, description=f"Simulate {text}.", allow_abbrev=False)
+        for name, text in {
+            "genes": "rooted gene trees in a species tree that is in coalescent units",
+            "insertions": "a 0/1 matrix in a species tree that is in coalescent units",
+            "species": "a Yule species tree, in coalescent units",
+        }.items()
+    )
+    _add_model(genes, "gene trees", "a gene lacks an individual")
+    _add_model(insertions, "informative insertions", "a cell is missing")
+    insertions.add_argument(
+        "--placement",
+        choices=loci.PLACEMENTS,
+        default="proportional",
+        help="insertions in proportion to a gene tree's length (default), or one on each",
+    )
+    insertions.add_argument(
+        "--format",
+        choices=MATRIX_FORMATS,
+        help="default: by the ending of the output file, else nexus",
+    )
+    species.add_argument("-n", metavar="N", type=int, required=True, help="how many species")
+    species.add_argument(
+        "--mean-branch",
+        metavar="X",
+        type=float,
+        default=1.0,
+        help="the expected length of an inner branch (default: 1)",
+    )
+    species.add_argument("--ladder", action="store_true", help="make a caterpillar")
+    for command in (genes, insertions, species):
+        options.add_common(command)
+
+
+def _matrix_format(args: argparse.Namespace) -> str:
+    endings = {"phy": "phylip", "fa": "fasta", "fas": "fasta"} | {f: f for f in MATRIX_FORMATS}
+    ending = (args.output or "").rpartition(".")[2].lower()
+    return str(args.format or endings.get(ending, "nexus"))
+
+
+def _map_lines(model: Populations) -> Iterator[str]:
+    def text(name: str) -> str:
+        # A line that starts with '#' is a comment.
+        return f"'{name}'" if name[0] == "#" and quoted(name) == name else quoted(name)
+
+    for species, rows in groupby(zip(model.species, model.labels, strict=True), itemgetter(0)):
+        yield f"{text(species)}:{','.join(text(label) for _, label in rows)}\n"
+
+
+def run(args: argparse.Namespace) -> None:
+    """Simulate, and write as the loci come."""
+    output = options.destination(args.output)
+    if args.what == "species":
+        options.check_files(args)
+        write_text(output, tree_text(yule_tree(args.n, args.mean_branch, args.ladder, args.seed)))
+        return
+    options.check_files(args, [args.write_map])
+    model = Populations.of(load_tree(args.tree).tree, args.individuals, args.scale, args.outgroup)
+    with options.work_of(args) as work:
+        if args.what == "genes":
+            chunks = loci.gene_chunks(model, args.n, args.missing, args.seed, work)
+            write_text(output, (text for chunk in chunks for text in chunk.newick(model.labels)))
+        else:
+            states = loci.insertions(model, args.n, args.placement, args.missing, args.seed, work)
+            write_text(output, matrix_lines(model.labels, states, _matrix_format(args)))
+    noun = "gene tree" if args.what == "genes" else "informative insertion"
+    notes = list(notes_of(model, args.n, noun))
+    if args.write_map:
+        write_text(options.destination(args.write_map), _map_lines(model))
+    elif model.labels != model.species:
+        notes.append("To read individuals as their species, add --write-map FILE, and use --map.")
+    options.tell(args, notes)

@@ -1,0 +1,112 @@
+"""How many loci it takes for a true branch to reach a chosen posterior.
+
+Each of m loci shows one of the three topologies, the branch's own with chance θ. Whether
+counts reach the posterior does not depend on θ, and given the first count the second is
+binomial with chance one half. So the power is a sum over the first count alone.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy.special import bdtr, betaincc, betaln, gammaln, xlog1py, xlogy
+
+from dendropy_quartet.core.arrays import Floats, Ints
+
+#: Up to this many loci the power rises in steps and dips, so every number is tried.
+_SMALL = 200
+#: For a θ closer than this to a third, the answer grows as the inverse square of the gap.
+_NARROWEST = 0.003
+
+
+def _binomial(k: Ints, n: Ints | int, chance: float) -> Floats:
+    rest = np.maximum(n - k, 0)
+    logs = gammaln(n + 1.0) - gammaln(k + 1.0) - gammaln(rest + 1.0)
+    return np.where(k <= n, np.exp(logs * (k <= n) + xlogy(k, chance) + xlog1py(rest, -chance)), 0)
+
+
+def _likely(n: int, chance: float) -> Ints:
+    """Return the counts outside of which a binomial has next to no weight."""
+    reach = 6 * math.sqrt(n * chance * (1 - chance)) + 8
+    return np.arange(max(0, int(n * chance - reach)), min(n, int(n * chance + reach)) + 1)
+
+
+class Power:
+    """The chance of reaching `posterior`, under the prior that is uniform in θ."""
+
+    def __init__(self, posterior: float) -> None:
+        self.log_odds = math.log(posterior / (1 - posterior))
+
+    def _reached(self, total: int, first: Ints) -> Floats:
+        """Return the chance of reaching the posterior, given each first count."""
+        rest = total - first
+        # No alternative may have more than the branch, which bounds the counts that matter.
+        lowest = max(0, min(int((rest - first).min()), int(rest.min()) // 2))
+        lowest = max(lowest, int(_likely(int(rest.min()), 0.5)[0]))
+        count = np.arange(lowest, max(int(first.max()), int(rest.max()) - lowest) + 1)
+        x, y = count + 1.0, total - count + 1.0
+        with np.errstate(divide="ignore"):
+            weight = count * math.log(2) + betaln(x, y) + np.log(betaincc(x, y, 1 / 3))
+
+        def log_weight(counts: Ints) -> Floats:
+            return np.asarray(weight.take(counts - lowest, mode="clip"))
+
+        # The alternatives weigh least when they are equal: find the smallest count that will do.
+        low, high = np.full_like(rest, lowest), rest // 2 + 1
+        while (undecided := low < high).any():
+            middle = (low + high) // 2
+            others = np.logaddexp(log_weight(middle), log_weight(rest - middle))
+            enough = log_weight(first) >= others + self.log_odds
+            high = np.where(undecided & enough, middle, high)
+            low = np.where(undecided & ~enough, middle + 1, low)
+        too_uneven = np.where(high > 0, 2 * bdtr(np.maximum(high - 1, 0), rest, 0.5), 0)
+        return np.where(high > rest // 2, 0, 1 - too_uneven)
+
+    @cached_property
+    def _small_table(self) -> Floats:
+        table = np.zeros((2 * _SMALL + 1, 2 * _SMALL + 1))
+        for total in range(1, len(table)):
+            table[total, : total + 1] = self._reached(total, np.arange(total + 1))
+        return table
+
+    def of(self, total: int, theta: float) -> float:
+        """Return the chance with this many loci that speak to the branch."""
+        first = _likely(total, theta)
+        small = total < len(self._small_table)
+        reached = self._small_table[total, first] if small else self._reached(total, first)
+        return float(_binomial(first, total, theta) @ reached)
+
+    def loci_needed(self, theta: float, share: float, probability: float) -> float:
+        """Return the number of loci from which the chance stays at `probability` or more.
+
+        `share` is the chance that a locus speaks to the branch at all.
+        """
+        gap = theta - 1 / 3
+        if gap < 1e-12:
+            return math.inf
+        if gap < _NARROWEST * 0.999:
+            needed = self.loci_needed(1 / 3 + _NARROWEST, share, probability)
+            return float(math.ceil(needed * (_NARROWEST / gap) ** 2))
+        known: dict[int, float] = {}
+
+        def power(total: int) -> float:
+            if total not in known:
+                known[total] = self.of(total, theta)
+            return known[total]
+
+        def enough(loci: int) -> bool:
+            if share == 1 or loci * share > _SMALL:
+                return power(round(loci * share)) >= probability
+            totals = _likely(loci, share)
+            powers = [power(total) for total in totals.tolist()]
+            return float(_binomial(totals, loci, share) @ powers) >= probability
+
+        low, high = 0, math.ceil(1 / (share * gap**2))
+        while not enough(high):
+            low, high = high, 2 * high
+        while high - low > max(1, high // 1000):
+            middle = (low + high) // 2
+            low, high = (low, middle) if enough(middle) else (middle, high)
+        if share == 1 and high <= _SMALL:
+            return 1.0 + max(n for n in range(high + 15 + high // 4) if not enough(n))
+        return float(high)
