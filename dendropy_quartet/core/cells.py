@@ -23,12 +23,12 @@ _WORDS = {
     **dict.fromkeys(["1", "true"], PRESENT),
     **dict.fromkeys(["0", "false"], ABSENT),
     **dict.fromkeys(["?", "n", "na", "n/a", "#n/a", "<na>", "nan", "none", "null"], MISSING),
-    **dict.fromkeys(["-1", "-1.0", "0/1", "1/0", "+/-", "-/+", "±"], MISSING),
+    **dict.fromkeys(["0/1", "1/0", "+/-", "-/+", "±"], MISSING),
     **dict.fromkeys(["-", "−", "–", "—"], DASH),
     "+": PLUS,
     "": BLANK,
 }
-_NUMBER = re.compile(r"([01])[.,]0+")
+_NUMBER = re.compile(r"([01]|-1)(?:[.,]0*)?(?:e[+-]?0+)?")
 _SET = re.compile(r"[({]([01+\-,/& ]+)[)}]")
 
 

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from dendropy_quartet.core.arrays import Ints
-from dendropy_quartet.core.cells import BLANK, States, row_codes
+from dendropy_quartet.core.cells import BLANK, States, code_of, row_codes
 from dendropy_quartet.core.errors import InputError
+
+_SYMBOL_CODES = bytes(code_of(chr(byte)) % 256 for byte in range(256))
+_LABELS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,16 @@ class Grid:
         return f"{self.source}, {word} {self.lines[row]}" if self.lines else self.source
 
 
+def _codes(cells: list[str], text: str) -> bytes:
+    """Return the codes of a row, at once if it has one symbol a cell after a few labels."""
+    labels = max((n for n, cell in enumerate(cells[:_LABELS], 1) if len(cell) != 1), default=0)
+    rest = text[sum(map(len, cells[:labels])) + labels :]
+    symbols = rest[::2]
+    if len(rest) == 2 * (len(cells) - labels) - 1 and "\0" not in symbols and rest.isascii():
+        return row_codes(cells[:labels]).tobytes() + symbols.encode().translate(_SYMBOL_CODES)
+    return row_codes(cells).tobytes()
+
+
 def grid_of(rows: Iterable[tuple[int, list[str]]], source: str, *, sheet: bool = False) -> Grid:
     """Collect numbered rows of text, but for blank ones. In a `sheet`, rows may end early."""
     numbers, texts, codes, size = [], [], [], 0
@@ -52,7 +65,7 @@ def grid_of(rows: Iterable[tuple[int, list[str]]], source: str, *, sheet: bool =
         if text.strip("\0 \t\xa0"):
             numbers.append(number)
             texts.append(text)
-            codes.append(row_codes(cells).tobytes())
+            codes.append(_codes(cells, text))
             size += len(text)
     widths = np.array([len(row) for row in codes], dtype=np.int64)
     width = int(widths.max(initial=0))

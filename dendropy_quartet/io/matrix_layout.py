@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from dendropy_quartet.core.arrays import Flags, Ints
-from dendropy_quartet.core.cells import BAD, BLANK, Cells, States, cell_place, settled
+from dendropy_quartet.core.cells import BAD, BLANK, DASH, Cells, States, cell_place, settled
 from dendropy_quartet.core.errors import InputError, counted, listed
 from dendropy_quartet.io.matrix_grid import Grid
 
@@ -24,9 +24,10 @@ _LOCUS = r"loc(us|i)|markers?|insertions?|sites?|characters?|elements?|retroelem
 _PLACE = r"chr(om(osome)?)?|scaffold|contig|seqid|seqnames?"
 _POSITION = r"pos(ition)?|(chrom ?)?start|coordinates?|location"
 _DETAIL = r"(chrom ?)?end|stop|strand|orientation|tsd"
+_TALLY = r"score|count|totals?|sum|freq(uency)?"
 _OTHER = (
     r"ids?|names?|no|nr|number|index|length|size|(sub)?family|type|class|order|group|clade"
-    r"|notes?|comments?|remarks?|score|count|total|sum|freq(uency)?|references?|source|sex"
+    r"|notes?|comments?|remarks?|references?|source|sex"
 )
 
 
@@ -37,7 +38,8 @@ def _heading(*words: str) -> re.Pattern[str]:
 _SAYS_TAXA, _SAYS_LOCI = _heading(_TAXON), _heading(_LOCUS)
 _SAYS_PLACE, _SAYS_POSITION = _heading(_PLACE), _heading(_POSITION)
 _SAYS_GENOME = _heading(_PLACE, _POSITION, _DETAIL)
-_SAYS_NO_STATES = _heading(_TAXON, _LOCUS, _PLACE, _POSITION, _DETAIL, _OTHER)
+_SAYS_NO_STATES = _heading(_TAXON, _LOCUS, _PLACE, _POSITION, _DETAIL, _TALLY, _OTHER)
+_SAYS_NO_NAMES = _heading(_PLACE, _POSITION, _DETAIL, _TALLY)
 _SENTENCE = re.compile(r"^[#*†]|[:=] |\S+ \S+ \S+ \S|^(table|supp|note)", re.I)
 _LOCUS_NAME = re.compile(
     rf"({_LOCUS}|{_PLACE}|l|loc|ins|m|c|col|char|v|x|sine|line|ltr|alu|cr|erv)?[ _.-]?\d.*"
@@ -66,13 +68,14 @@ def _is_extra(grid: Grid, row: int, across: Ints) -> bool | None:
     codes = grid.codes[row, across]
     bad, real = int((codes >= BAD).sum()), int(_real(codes).sum())
     texts = grid.row(row)
-    labels = [text for text in texts[: across[0]] if text]
+    labels = [text for text in texts[: across[0]] if text.strip("-")]
     if labels and _SAYS_NO_STATES.fullmatch(labels[0]):
         return True
     if (codes == BLANK).all():
-        return not labels or bool(_SENTENCE.search(labels[0])) or None
+        return not labels or bool(_SENTENCE.search(labels[0][:200])) or None
     if not bad:
-        return False
+        # A rule under the header.
+        return bool(across[0] and not labels and (codes == DASH).all())
     cells = [texts[column] for column in across[:1000].tolist()]
     if any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1)):
         # Numbering, unless a short row of a named taxon merely looks like it.
@@ -98,6 +101,14 @@ def _body(grid: Grid, across: Ints) -> Ints:
     return rows
 
 
+def _own_heading(above: list[str]) -> str:
+    """Choose among the cells above a column, some of which may head rows instead."""
+    known = [text for text in above if _SAYS_NO_STATES.fullmatch(text)]
+    if len(known) > 1:
+        above = [text for text in known if not _SAYS_GENOME.fullmatch(text)]
+    return above[-1] if above else ""
+
+
 @dataclass(frozen=True, eq=False)
 class _Axis:
     """The rows of states in a grid, and the columns beside them that may name them."""
@@ -115,7 +126,7 @@ class _Axis:
         found = []
         for column in used.tolist():
             texts = self.grid.column(column)
-            heading = next((text for text in reversed(texts[: self.rows[0]]) if text), "")
+            heading = _own_heading([text for text in texts[: self.rows[0]] if text])
             found.append((heading, [texts[row] for row in self.rows.tolist()]))
         return found
 
@@ -126,7 +137,7 @@ class _Axis:
         def merit(index: int) -> tuple[bool, ...]:
             heading, cells = self.margins[index]
             return (
-                not _SAYS_GENOME.fullmatch(heading),
+                not _SAYS_NO_NAMES.fullmatch(heading),
                 bool(_SAYS_TAXA.fullmatch(heading) or _SAYS_LOCI.fullmatch(heading))
                 and 2 * len(set(cells)) > len(cells),
                 2 * len(set(cells)) > len(cells) and not all(map(str.isdigit, cells)),
@@ -154,8 +165,8 @@ class _Axis:
     def like_taxa(self) -> int:
         """Weigh the signs that these rows are taxa, against those that they are insertions."""
         if self.naming is None:
-            return -10
-        heading, names = self.margins[self.naming][0], self.names[:1000]
+            return -5
+        heading, names = self.margins[self.naming][0], [name[:200] for name in self.names[:1000]]
         return (
             2 * bool(_SAYS_TAXA.fullmatch(heading))
             - 2 * bool(_SAYS_LOCI.fullmatch(heading))
@@ -183,6 +194,7 @@ def _taxa_in_rows(rows: _Axis, columns: _Axis) -> bool:
         corner = corner if corner == rows.margins[rows.naming][0] else ""
     weight = rows.like_taxa() - columns.like_taxa()
     weight += 2 * (bool(_SAYS_TAXA.fullmatch(corner)) - bool(_SAYS_LOCI.fullmatch(corner)))
+    weight -= 4 * bool(_SAYS_GENOME.fullmatch(corner))
     # Insertions outnumber taxa, though fewer than four cannot be the taxa.
     ratio = max(down, across) / min(down, across) if min(down, across) >= 4 else 1
     weight += (1 if across > down else -1) * (2 * (ratio >= 3) + 2 * (ratio >= 10))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count, islice
 
 from dendropy_quartet.core.cells import MISSING, Cells, code_of
@@ -22,7 +23,9 @@ from dendropy_quartet.io.nexus import Command, Token, commands, skip_comment, to
 from dendropy_quartet.io.text import place
 
 _SETTING = re.compile(r"""(\w+)(?:\s*=\s*("[^"]*"|'[^']*'|\S+))?""")
-_EQUATE = re.compile(r"(\S)\s*=\s*([({][^)}]*[)}]|\S)")
+_EQUATE = re.compile(r"(\S)\s*=\s*([({][^)}]{0,20}[)}]|\S)")
+_SELECTIONS = ("exset", "eliminate", "exclude", "delete", "wtset", "weights")
+_NO_SELECTION = re.compile(rb"=\s*+(?:1\s*+:[^,:]*+)?$")
 _SEQUENCES = ("dna", "rna", "nucleotide", "protein")
 _BINARY = ("standard", "restriction", "binary")
 
@@ -91,13 +94,15 @@ def _state_labels(words: Iterator[Token]) -> dict[int, str]:
 def _blocks(data: bytes, name: str) -> list[_Block]:
     taxa: list[str] = []
     blocks: list[_Block] = []
+    ignored: set[str] = set()
     for command in commands(data, name):
         words = tokens(data, command.start, command.end, name)
-        if command.name in ("exset", "eliminate", "exclude", "wtset", "weights", "delete"):
-            if not any(word.text.lower() in ("unweighted", "noexcsites") for word in words) and (
-                re.search(rb"[=\s]\d", data[command.start : command.end])
-                or command.name == "delete"
+        if command.name in _SELECTIONS:
+            # Mesquite writes an empty set, and a weight of 1 for all, into every file.
+            if command.name not in ignored and not _NO_SELECTION.search(
+                data, command.start, command.end
             ):
+                ignored.add(command.name)
                 warn(
                     f"{place(data, command.start, name)}: {command.name.upper()} is not applied; "
                     "every taxon and column of the matrix counts, each column once"
@@ -153,11 +158,10 @@ def _read(block: _Block, data: bytes, name: str) -> Cells:
     assert block.matrix is not None
     start, end = block.matrix.start, block.matrix.end
     rows = Rows(data, name, _alphabet(block), block.says("transpose"))
-    where = rows.line(start)
+    where, lines = rows.line(start), partial(_lines, data, start, end, name)
     taxa, columns = _dimension(block, "ntax", where), _dimension(block, "nchar", where)
-    if taxa is None and columns is not None and not rows.transposed:
-        taxa = len({first_word(line)[0] for _, line in _lines(data, start, end, name)}) or 1
-        taxa = taxa if block.says("interleave") else None
+    if taxa is None and block.says("interleave") and not rows.transposed:
+        taxa = len({first_word(line)[0] for _, line in lines()})
     if columns is None or (taxa is None and rows.transposed):
         raise InputError(f"{where}: the matrix needs 'dimensions ntax=... nchar=...;' before it")
     unlabelled = block.says("nolabels") or block.settings.get("labels", "").lower() == "no"
@@ -170,18 +174,14 @@ def _read(block: _Block, data: bytes, name: str) -> Cells:
     given = block.column_names
     names = [given.get(n, "") for n in range(min(columns, len(data)))] if given else []
     down, across = (columns, taxa or 0) if rows.transposed else (taxa, columns)
-    lines = _lines(data, start, end, name)
     if unlabelled:
-        _read_unlabelled(rows, lines, block, names if rows.transposed else block.taxa, down, across)
-    elif down and rows.read_plain(_lines(data, start, end, name), down, across):
-        pass
-    elif down and (
-        block.says("interleave")
-        or _names_come_back(_lines(data, start, end, name), down, rows.alphabet)
-    ):
-        rows.read_interleaved(lines, down, first_word, named=True)
-    else:
-        rows.read_sequential(lines, across, first_word)
+        labels = names if rows.transposed else block.taxa
+        _read_unlabelled(rows, lines(), block, labels, down, across)
+    elif not (down and rows.read_plain(lines(), down, across)):
+        if down and (block.says("interleave") or _names_come_back(lines(), down, rows.alphabet)):
+            rows.read_interleaved(lines(), down, first_word, named=True)
+        else:
+            rows.read_sequential(lines(), across, first_word)
     cells = rows.cells(down, across, block.taxa if rows.transposed else names)
     if end == len(data):
         warn(f"{name} ends without the ';' of its matrix, though every row is whole")

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -46,20 +47,21 @@ class Alphabet:
             plain = _WIDE.sub(_narrow, text.decode(errors="replace"))
             text = plain.encode("latin-1")
         if b"(" in text or b"{" in text or b"N" in text:
-            text = _LONG_CELL.sub(self._long_cell, text)
+            text = _LONG_CELL.sub(lambda cell: _one_byte(cell[0]), text)
         if b" " in text or b"\t" in text or b"\n" in text or b"\f" in text:
             return text.translate(self._table, _BLANKS)
         return text.translate(self._table)
-
-    @staticmethod
-    def _long_cell(cell: re.Match[bytes]) -> bytes:
-        return bytes([0x81 + code_of(cell[0])])
 
     def are_states(self, word: bytes) -> bool:
         """Tell whether a word is more like states, perhaps with slips, than like a name."""
         codes = self.codes(word[:200])
         bad = codes.translate(None, _GOOD)
         return not bad or (2 * len(bad) < len(codes) and not word[:1].isalpha())
+
+
+@lru_cache(maxsize=100)
+def _one_byte(cell: bytes) -> bytes:
+    return bytes([0x81 + code_of(cell)])
 
 
 def _narrow(symbol: re.Match[str]) -> str:
@@ -98,13 +100,14 @@ class Rows:
     data: bytes
     source: str
     alphabet: Alphabet = field(default_factory=Alphabet)
-    #: What a row is, for messages: the taxa, or in a transposed matrix the columns.
+    #: Whether each row is a column of the matrix.
     transposed: bool = False
     names: list[str] = field(default_factory=list)
     starts: list[int] = field(default_factory=list)
     codes: list[bytearray] = field(default_factory=list)
     #: Where an interleaved block first had lines of different widths.
     uneven: str = ""
+    #: Whether the first interleaved block ended before its declared number of lines.
     short_block: bool = False
     #: Takes the place of `codes` once `read_plain` has succeeded.
     table: States | None = None
@@ -178,7 +181,8 @@ class Rows:
         self, lines: Iterable[Line], count: int, rule: NameRule, *, named: bool
     ) -> None:
         """Read blocks of `count` lines. With `named`, later blocks repeat the names."""
-        decode, known, block = self.alphabet.codes, {}, []
+        known: dict[bytes, int] = {}
+        block: list[tuple[int, int, int]] = []
         for index, (start, line) in enumerate(lines):
             row = index % count
             if named or index < count:
@@ -191,7 +195,7 @@ class Rows:
                     self.add(name, start)
                 elif row >= len(self.names) or self.names[row].encode() != name:
                     row = known[name]
-            codes = decode(line)
+            codes = self.alphabet.codes(line)
             self.codes[row] += codes
             block.append((len(codes), row, start))
             if len(block) == count:
@@ -246,7 +250,7 @@ class Rows:
                 continue
             self._refuse_symbols(labels)
             if len(widths) == 1:
-                remedy = f"so have all rows, so correct {across} if the file is whole"
+                remedy = f"all rows are alike in this, so correct {across} if the file is whole"
             else:
                 row = row if expected in widths else self._odd_row(usual)
                 remedy = "give every taxon one state for each column, with ? for missing"
@@ -260,11 +264,11 @@ class Rows:
             )
         if count is not None and len(self.codes) != count:
             raise InputError(self._miscount(down, count))
-        codes = np.empty((len(self.codes), expected), dtype=np.int8)
+        table = np.empty((len(self.codes), expected), dtype=np.int8)
         while self.codes:  # Last first, so that the memory can go back as it is copied.
             last = self.codes.pop()
-            codes[len(self.codes)] = np.frombuffer(last, dtype=np.int8)
-        return codes
+            table[len(self.codes)] = np.frombuffer(last, dtype=np.int8)
+        return table
 
     def _odd_row(self, usual: int) -> int:
         return next(row for row, codes in enumerate(self.codes) if len(codes) != usual)

@@ -19,7 +19,7 @@ from dendropy_quartet.io.matrix_grid import Grid, grid_of
 from dendropy_quartet.io.matrix_rows import lines_of
 
 _STATE_RUN = re.compile(r"(?:[01?N+-]|[({][01, ]{1,4}[)}]){2,}+")
-_CELL = re.compile(r"[({][^)}]*[)}]|.")
+_CELL = re.compile(r"[({][^)}]{0,20}[)}]|.")
 _SET_WITH_COMMA = re.compile(r"([({] ?[01]) ?, ?([01] ?[)}])")
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*\n', re.I)
 _SHEET_ROWS = 2**20
@@ -71,7 +71,7 @@ def text_grid(data: bytes, name: str) -> Grid:
     """Read a table whose cells are parted by tabs, commas, semicolons, bars or blanks."""
     rows = _text_rows(data, name)
     head = list(islice(rows, 20))
-    if head and all(len(row) == 2 and _STATE_RUN.fullmatch(row[1]) for _, row in head[1:]):
+    if head[1:] and all(len(row) == 2 and _STATE_RUN.fullmatch(row[1]) for _, row in head[1:]):
         # Each row is a name and one run of states.
         head = head[not _STATE_RUN.fullmatch(head[0][1][-1]) :]
         runs = ((n, row[:1] + _CELL.findall("".join(row[1:]))) for n, row in chain(head, rows))

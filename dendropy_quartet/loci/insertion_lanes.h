@@ -42,8 +42,8 @@ DQ_CLONES static void tally_sets(Tally *sets, ptrdiff_t count, const uint64_t *b
     }
     memset(sets + rows, 0, (count - rows) * sizeof(Tally));
     for (ptrdiff_t step = 0; step < steps; step++) {
-        Tally *restrict target = sets + sums[2 * step];
-        const Tally *restrict source = sets + sums[2 * step + 1];
+        Tally *__restrict target = sets + sums[2 * step];
+        const Tally *__restrict source = sets + sums[2 * step + 1];
         for (int i = 0; i < LANES; i++) {
             target->present[i] += source->present[i];
             target->absent[i] += source->absent[i];

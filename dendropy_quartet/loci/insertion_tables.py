@@ -82,7 +82,8 @@ class RowBits:
             cuts = spans(words, _insertion_bits.LONGEST_RUN)
             runs += [(start + first, start + stop, 1 << digit) for first, stop in cuts]
             start += words
-        return np.concatenate(parts, axis=2), np.array(runs, dtype=np.int64).reshape(-1, 3)
+        bits = np.ascontiguousarray(np.concatenate(parts, axis=2))
+        return bits, np.array(runs, dtype=np.int64).reshape(-1, 3)
 
     def _task_size(self) -> int:
         return max(1, min(_TASK_QUARTETS, _TASK_WORDS // (self._by_weight[0].shape[2] + 1)))

@@ -146,6 +146,9 @@ SAME = {
     "csv padded title": "Insertions" + "," * 12 + "\n" + table(),
     "csv trailing commas": table().replace("\n", ",,\n"),
     "csv floats": table().replace(",1", ",1.0").replace(",0", ",0.0"),
+    "csv exponents": table().replace(",1", ",1.00e+00").replace(",0", ",0E+00"),
+    "csv totals": table(turned=True, left=[CHROMOSOME, POSITION]) + "Total,,,7,6,5,4,3\n",
+    "csv with a rule": table().replace("\n", "\n" + ",-" * 12 + "\n", 1),
     "csv booleans": table().replace(",1", ",TRUE").replace(",0", ",FALSE"),
     "csv signs": table().partition("\n")[0] + "\n" + signs(table().partition("\n")[2]),
     "csv positions": table(turned=True, left=[CHROMOSOME, POSITION, ["strand", *"+-" * 6]]),
@@ -258,6 +261,8 @@ def test_an_unclear_table_is_asked_about(tmp_path):
 def test_exclusions_are_not_passed_over_in_silence():
     with pytest.warns(dq.QuartetWarning, match="EXSET is not applied"):
         read(nexus() + "begin assumptions; exset * bad = 1-3; end;")
+    idle = "begin assumptions; exset * UNTITLED = ; wtset * UNTITLED = 1: 1-12; end;"
+    assert as_rows(read(nexus() + idle)) == ROWS
 
 
 TWO, SHORT, LONG = ({**ROWS, "emu": row} for row in ("0011?0120100", "0011?01001", "0011?01001000"))
@@ -319,6 +324,11 @@ BROKEN = {
     "table repeat, turned": (table(turned=True).replace("emu", "elk"), "both called 'elk'"),
     "table nameless row": (table().replace("emu", ""), "taxon 3 has no name"),
     "table without names": ("0,1,1\n0,1,0\n1,0,0\n1,0,1\n", "names no taxa"),
+    "table with names of loci only": (
+        "".join(line.partition(",")[2] + "\n" for line in table().split()),
+        "unclear whether the taxa",
+    ),
+    "table header only": (table().split()[0], "neither.*starts with 'taxon,ins1"),
     "table open quote": ('"' + table() * 2000, "quote"),
     "table sparse": ("a,0\n" * 3000 + "b" + ",1" * 3000, "far shorter"),
     "prose": ("404: Not Found\n", "neither gene trees nor a 0/1 matrix.*Newick"),

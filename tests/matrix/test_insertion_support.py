@@ -1,6 +1,7 @@
 """Support and lengths from insertions, against published tables and other people's numerics."""
 
 import math
+from itertools import pairwise
 
 import dendropy
 import numpy as np
@@ -86,7 +87,7 @@ def yule_weight(agreeing, total, rate):
     cuts = np.unique(np.clip([*(peak - steps), *(peak + steps)], 0, None))
     pieces = (
         integrate.quad(lambda t: math.exp(log_integrand(t) - top), a, b, epsabs=1e-16, epsrel=1e-8)
-        for a, b in zip(cuts, cuts[1:], strict=False)
+        for a, b in pairwise(cuts)
     )
     return top + math.log(sum(piece[0] for piece in pieces)), peak
 

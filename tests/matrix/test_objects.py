@@ -24,7 +24,8 @@ FASTA = "".join(f">{name}\n{row}\n" for name, row in ROWS.items())
 
 def standard(rows=ROWS):
     body = "".join(f"{name} {row}\n" for name, row in rows.items())
-    text = f'#NEXUS\nbegin data; dimensions ntax=5 nchar=6; format gap=- symbols="012"; matrix\n{body};end;'
+    head = '#NEXUS\nbegin data; dimensions ntax=5 nchar=6; format gap=- symbols="102";'
+    text = f"{head} matrix\n{body};end;"
     return dendropy.StandardCharacterMatrix.get(data=text, schema="nexus")
 
 
