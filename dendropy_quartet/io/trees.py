@@ -10,15 +10,21 @@ from dendropy_quartet.io.nexus import is_nexus, parse_nexus_trees
 from dendropy_quartet.io.text import Path
 
 # A tree starts with '(', or is a lone tip that other trees follow.
-_NEWICK_START = re.compile(rb"(?:\s|\[[^\]]*+\]++)*+(?:[^\s(),;]{1,200};\s*+)*+\(")
+_NEWICK_START = re.compile(rb"(?:\s|\[[^\]]*+\]++)*+(?:[^\s(),;]{1,200};\s++)*+\(")
 _NESTED_TREE = re.compile(rb"\([^()\n]*+\(|\)[^()\n]*+\)|\);")
+# In a table, parentheses may hold a cell's states, or the letter of a title.
+_SET_OF_STATES = re.compile(rb"\([01][, /]?[01]\)")
+_TITLE = re.compile(rb"\s*\(\w+\) [^()\n]*\n")
 _SYSTEM_FILES = ("Thumbs.db", "desktop.ini", "__MACOSX")
 
 
 def looks_like_newick(data: bytes) -> bool:
     """Tell whether a text is meant as Newick, even if it is broken."""
+    if _TITLE.match(data):
+        return False
     return bool(_NEWICK_START.match(data)) or (
-        bool(_NESTED_TREE.search(data, 0, 4096)) and data[-4096:].rstrip().endswith(b";")
+        bool(_NESTED_TREE.search(_SET_OF_STATES.sub(b"?", data[:4096])))
+        and data[-4096:].rstrip().endswith(b";")
     )
 
 

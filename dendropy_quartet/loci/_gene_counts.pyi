@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from dendropy_quartet.core.arrays import Floats, Indices, Words
 from dendropy_quartet.loci.packed import PackedTrees
 
@@ -5,3 +8,4 @@ def branch_counts(
     trees: PackedTrees, rank_of: Indices, plan: Indices, rows: int, raw: bool, each: bool
 ) -> Floats: ...
 def scores(trees: PackedTrees, rank_of: Indices, plan: Indices, cuts: Indices) -> Words: ...
+def join_scores(trees: PackedTrees, sides: NDArray[np.uint8]) -> Floats: ...

@@ -7,7 +7,7 @@ and restrict the gene further at each step.
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from dendropy_quartet.loci._restriction cimport (
     BITS, FIELD, Colours, Fork, Gene, Side, Step, colour, load, restrict, side_colours, unpack,
@@ -271,4 +271,24 @@ def scores(trees, rank_of, plan, const int32_t[::1] cuts):
                     result[gene] += score_polytomy(
                         clade, &cuts[step.row], step.children, before, &twins[0]
                     )
+    return np.asarray(result)
+
+
+def join_scores(trees, const uint8_t[:, ::1] sides):
+    """Sum `score_join` over the genes, for each row that marks taxa as 1 for A and 2 for B."""
+    cdef Walk walk = Walk(trees, np.arange(sides.shape[1], dtype=np.int32), np.zeros((0, 9), np.int32))
+    cdef double[::1] result = np.zeros(sides.shape[0])
+    cdef uint64_t* before = &walk.prefix[0]
+    cdef Gene* whole = &walk.levels[0]
+    cdef Py_ssize_t gene, join, leaf
+    cdef uint64_t side
+    with nogil:
+        for gene in range(walk.offsets.shape[0] - 1):
+            walk.start(gene)
+            before[0] = 0
+            for join in range(sides.shape[0]):
+                for leaf in range(whole.leaves):
+                    side = sides[join, whole.rank[leaf]]
+                    before[leaf + 1] = before[leaf] + (side & 1) + ((side >> 1) << BITS)
+                result[join] += score_join(whole, before)
     return np.asarray(result)

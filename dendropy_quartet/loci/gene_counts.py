@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dendropy_quartet.core.arrays import Floats, Indices
+from dendropy_quartet.core.arrays import Floats, Indices, Words
 from dendropy_quartet.core.branches import Branches
 from dendropy_quartet.core.topology import Topology
 from dendropy_quartet.core.work import Work
@@ -115,3 +115,16 @@ def shared_quartets(trees: PackedTrees, tree: Topology, work: Work) -> int:
     tasks = ((chunk, *plan) for chunk in chunks)
     parts = work.map(_gene_counts.scores, tasks, len(chunks), "scoring")
     return sum(sum(part.tolist()) for part in parts)
+
+
+def join_scores(
+    trees: PackedTrees, taxa: int, clusters: Words, joins: Indices, work: Work
+) -> Floats:
+    """Count the quartets that each join of two clusters gains."""
+    bits = np.unpackbits(
+        clusters.astype("<u8").view(np.uint8), axis=1, count=taxa, bitorder="little"
+    )
+    sides = bits[joins[:, 0]] + 2 * bits[joins[:, 1]]
+    chunks = trees.chunks(len(joins))
+    parts = work.map(_gene_counts.join_scores, ((chunk, sides) for chunk in chunks), len(chunks))
+    return sum(parts, np.zeros(len(joins)))

@@ -110,12 +110,10 @@ class GeneTrees:
     def _resolved_taxa(self) -> Flags:
         return _resolved.resolved_taxa(self._trees, len(self.taxa))
 
-    # The kernels below serve the tree builders, and load only when one runs.
-
     def _join_scores(self, clusters: Words, joins: Indices, work: Work) -> Floats:
-        from dendropy_quartet.loci.gene_joins import join_scores
+        return gene_counts.join_scores(self._trees, len(self.taxa), clusters, joins, work)
 
-        return join_scores(self._trees, len(self.taxa), clusters, joins, work)
+    # The kernels below serve the tree builders, and load only when one runs.
 
     def _group_counts(self, group: Indices, work: Work, *, raw: bool = False) -> Floats:
         from dendropy_quartet.loci.gene_tables import group_counts

@@ -1,0 +1,3 @@
+from dendropy_quartet.core.arrays import Floats
+
+def best_clusters(table: Floats, taxa: int) -> list[int]: ...

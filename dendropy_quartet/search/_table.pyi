@@ -1,0 +1,3 @@
+from dendropy_quartet.core.arrays import Floats, Indices
+
+def merged(table: Floats, group: Indices) -> Floats: ...

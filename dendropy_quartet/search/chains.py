@@ -1,0 +1,53 @@
+"""One independent climb from one start, in short steps."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from dendropy_quartet.core.topology import Topology
+from dendropy_quartet.core.work import Work
+from dendropy_quartet.search.interchange import interchanges
+from dendropy_quartet.search.problem import Problem
+from dendropy_quartet.search.regions import rearranged
+from dendropy_quartet.search.tables import regraftings
+
+#: Regions of this many groups are wide enough for most data, and take milliseconds to solve.
+REGION_GROUPS = 26
+
+
+@dataclass
+class Chain:
+    """An allowed binary tree that only ever gets better."""
+
+    problem: Problem
+    rng: random.Random
+    work: Work
+    tree: Topology
+    score: int = -1
+
+    def climb(self, patience: int = 1, groups: int | None = None) -> Iterator[bool]:
+        """Improve the tree until `patience` rounds of regions and every regrafting have failed.
+
+        This pauses after each step, so that the caller can report progress or stop.
+        """
+        self._take(self.tree)
+        yield from map(self._take, interchanges(self.problem, self.tree, self.work))
+        failures, size = 0, groups or REGION_GROUPS
+        while failures < patience:
+            gained = self._take(rearranged(self.problem, self.tree, size, self.rng, self.work))
+            failures = 0 if gained else failures + 1
+            yield gained
+            if failures == patience and self.problem.table is not None:
+                for tree in regraftings(self.problem.table, self.tree):
+                    failures = 0 if self._take(tree) else failures
+                    yield True
+
+    def _take(self, tree: Topology) -> bool:
+        """Keep a tree if it is allowed and better."""
+        if self.score >= 0 and tree.splits() == self.tree.splits():
+            return False
+        score = self.problem.loci._quartet_score(tree, self.work)
+        if score <= self.score or not self.problem.allows(tree):
+            return False
+        self.tree, self.score = tree, score
+        return True
