@@ -20,11 +20,12 @@ if TYPE_CHECKING:
 
 #: For each format, metadata without a date, so that equal results give equal files.
 _FORMATS = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-_FILE_SETTINGS = {
+_FILE_SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "dendropy-quartet",
     "pdf.fonttype": 42,
     "savefig.bbox": "standard",
+    "savefig.facecolor": "white",
 }
 _MARGIN = 8.0
 #: A PNG has the first resolution, or as little as the second to keep within the pixels.
@@ -92,7 +93,7 @@ def on_axes(drawn: Drawing, ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        return _fill(pyplot.figure(), drawn)
+        return _fill(pyplot.figure(facecolor="white", layout="none"), drawn)
     if not hasattr(ax, "add_collection"):
         raise InputError(
             f"plot() takes Matplotlib axes, not {type(ax).__name__}; for a file use write_figure()"
@@ -109,7 +110,7 @@ def save(drawn: Drawing, path: Path) -> None:
 
     with rc_context(_FILE_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        figure = Figure()
+        figure = Figure(layout="none")
         _fill(figure, drawn)
         dpi = min(_DPI, max(_LEAST_DPI, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5))
         # The default compression of a PNG takes longer than drawing it, and saves little.

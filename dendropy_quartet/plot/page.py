@@ -118,7 +118,7 @@ class Page:
         widths = {"markersize": size, "linewidth": 0.9, "markeredgewidth": 0.7}
         scaled = {name: value * self.zoom for name, value in widths.items()}
         x, y = [point[0] for point in points], [point[1] for point in points]
-        self.ax.plot(x, y, scalex=False, scaley=False, clip_on=False, **scaled, **style)
+        self.ax.plot(x, y, scalex=False, scaley=False, clip_on=False, **scaled | style)
 
     def legend(self, keys: Sequence[Key], top: float, size: float = FONT) -> None:
         """Draw a legend across the page."""

@@ -83,7 +83,6 @@ class Simplex:
         centre = at([1 / 3] * 3)
         page.lines([[top, left], [left, right], [right, top]], GREY, 0.7)
         page.lines([[centre, left], [centre, right]], GREY, 0.9, DOTTED)
-        page.lines([[centre, top]])
         page.text(middle, _ABOVE - 12, "the tree's branch (q1 = 1)", ha="center")
         page.text(left[0] - _BESIDE, base + 12, "alternative 2 (q2 = 1)")
         page.text(right[0] + _BESIDE, base + 12, "alternative 3 (q3 = 1)", ha="right")
@@ -92,6 +91,7 @@ class Simplex:
         for style, key in enumerate(self.styles):
             chosen = points[self.known & (self.style == style)].tolist()
             page.marks(chosen, _MARKER * (1.35 if style == 2 else 1), key.style or {})
+        page.lines([[centre, top]])
         self._name(page, points, corners)
         page.legend(self.keys, base + _BELOW)
 

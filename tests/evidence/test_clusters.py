@@ -92,7 +92,7 @@ def test_the_commands_run_on_a_scheduler(cluster, arguments):
 
 
 def test_an_error_on_a_worker_arrives_as_itself(client):
-    with pytest.raises(dq.InputError, match="replicate 1: .*matrix"):
+    with pytest.raises(dq.InputError, match=r"replicate 1: .*matrix"):
         dq.bootstrap_support(GENES, tree=TREE, method="dollo", executor=client)
 
 
