@@ -104,11 +104,15 @@ DQ_CLONES static void dq_add_paths(int32_t *restrict row, int32_t *restrict rise
     }
 }
 
-/* Add x[a] x[b] to the entry of each pair a < b; pairs are ordered by b, then a. */
-DQ_CLONES static void dq_add_pairs(double *restrict pairs, const double *restrict x, size_t size) {
-    for (size_t b = 1; b < size; pairs += b++)
+/* Pairs a < b are numbered by b, then a. Add x[a] x[b] to the pairs from `start` to `stop`,
+ * of which `pairs` holds the first at 0. */
+DQ_CLONES static void dq_add_pairs(double *restrict pairs, ptrdiff_t start, ptrdiff_t stop,
+                                   const double *restrict x, ptrdiff_t size) {
+    for (ptrdiff_t b = 1, first = 0; b < size && first < stop; first += b++) {
+        ptrdiff_t low = first < start ? start - first : 0, high = first + b > stop ? stop - first : b;
         if (x[b] != 0)
-            for (size_t a = 0; a < b; a++) pairs[a] += x[a] * x[b];
+            for (ptrdiff_t a = low; a < high; a++) pairs[first - start + a] += x[a] * x[b];
+    }
 }
 
 #endif

@@ -17,6 +17,8 @@ _TASK_DEPTHS = 16_000_000
 _TASK_QUARTETS = 1 << 20
 #: The most taxa for which a table of all their quartets is worth a thought.
 _TABLE_TAXA = 100
+#: How many tiles of columns one task on groups fills.
+_SLAB_TILES = 28
 _STAGE = "counting quartets"
 
 
@@ -32,25 +34,30 @@ def group_counts(trees: PackedTrees, group: Indices, work: Work, *, raw: bool = 
     """Sum the votes, or with `raw` the quartets, on every four groups."""
     group = np.ascontiguousarray(group, dtype=np.int32)
     groups = int(group.max(initial=-1)) + 1
-    table = np.zeros((comb(groups, 4), 3))
     if groups < 4:
-        return table
+        return np.zeros((0, 3))
     if groups <= _BYTE_TAXA and np.bincount(group[group >= 0]).max() == 1:
         pruned = PackedTrees(*_prune.prune(*trees, group))
         if not _has_repeats(pruned, groups):
-            _add_single_leaves(table, pruned, groups, work)
-            return table
-    # Each task fills a table of its own, which costs as much as several genes do.
-    steps = len(trees.parent) / max(1, trees.tree_count) + groups**4 / 40
-    chunks = _runs(trees, max(min(32, int(1e8 / steps) + 4), int(4e6 / steps)))
-    tasks = ((chunk, group, groups, raw) for chunk in chunks)
-    for part in work.map(_gene_groups.group_counts, tasks, len(chunks), _STAGE):
-        table += part
-    return table
+            return _single_leaf_counts(pruned, groups, work)
+    pairs, tile = comb(groups, 2), _gene_groups.TILE
+    products = np.zeros((-(-pairs // tile), pairs, tile))
+    slabs = spans(len(products), _SLAB_TILES)
+    # A wide slab takes long to set up, so its tasks are longer.
+    steps = len(trees.parent) / max(1, trees.tree_count) + pairs * slabs[0][1]
+    runs = _runs(trees, int(max(2e6, 4e3 * pairs) / steps))
+    places = [slice(*slab) for slab in slabs for _ in runs]
+    tasks = ((run, group, groups, raw, *slab) for slab in slabs for run in runs)
+    parts = work.map(_gene_groups.slab, tasks, len(places), _STAGE)
+    for place, part in zip(places, parts, strict=True):
+        products[place] += part
+    # Fractions that cancel leave rounding errors, and a topology never seen must count 0.
+    return _gene_groups.folded(products, groups, 0 if raw else 1e-14 * trees.tree_count)
 
 
-def _add_single_leaves(table: Floats, trees: PackedTrees, taxa: int, work: Work) -> None:
+def _single_leaf_counts(trees: PackedTrees, taxa: int, work: Work) -> Floats:
     """Count all quartets of genes without individuals; a task is the rows with one last taxon."""
+    table = np.zeros((comb(taxa, 4), 3))
     pairs = np.column_stack(np.tril_indices(taxa)).astype(np.int32)
     for run in _runs(trees, min(_gene_quartets.MOST_GENES, 2 * _TASK_DEPTHS // len(pairs))):
         depths = _gene_quartets.pair_depths(run, taxa, pairs)
@@ -61,6 +68,7 @@ def _add_single_leaves(table: Floats, trees: PackedTrees, taxa: int, work: Work)
         parts = runner.map(_gene_quartets.counts_ending_in, tasks, len(lasts), _STAGE)
         for last, part in zip(lasts, parts, strict=True):
             table[comb(last, 4) : comb(last + 1, 4)] += part
+    return table
 
 
 def quartet_counts(trees: PackedTrees, taxa: int, quartets: Indices, work: Work) -> Floats:

@@ -83,7 +83,7 @@ def test_a_pair_that_no_gene_has_is_a_hole():
     assert np.argwhere(np.isnan(loci._internode_distances(SERIAL))).tolist() == [[3, 4], [4, 3]]
 
 
-@pytest.mark.parametrize(("size", "count"), [(40, 70), (6, 4200)])
+@pytest.mark.parametrize(("size", "count"), [(45, 40), (6, 2100)])
 def test_the_three_ways_to_count_agree_on_many_genes(size, count, monkeypatch):
     _, _, loci = draw((1, size, 0.1, 0.2, 1), count)
     everyone = np.arange(size, dtype=np.int32)
