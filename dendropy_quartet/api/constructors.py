@@ -1,0 +1,57 @@
+"""Tree constructors for Biopython. Only this module imports Biopython when it loads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from Bio.Phylo.TreeConstruction import TreeConstructor
+
+from dendropy_quartet.api.distance import astrid_tree, distique_tree
+from dendropy_quartet.api.inputs import HostTree
+from dendropy_quartet.core.work import DEFAULT_SEED
+
+if TYPE_CHECKING:
+    from dendropy_quartet.api.individuals import SpeciesMap
+    from dendropy_quartet.hooks.distance import Aggregator, DistanceMethod, QuartetEstimator
+    from dendropy_quartet.hooks.parsimony import SupertreeMethod
+
+__all__ = ["AstridTreeConstructor", "DistiqueTreeConstructor"]
+
+
+@dataclass(kw_only=True)
+class _Constructor(TreeConstructor):
+    distance_method: str | DistanceMethod = "fastme"
+    outgroup: str | Iterable[str] | None = None
+    species_map: SpeciesMap | None = None
+    threads: int | None = None
+
+    def _options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+
+@dataclass(kw_only=True)
+class AstridTreeConstructor(_Constructor):
+    """A ``Bio.Phylo.TreeConstruction.TreeConstructor`` with the options of `astrid_tree`."""
+
+    def build_tree(self, msa: Any) -> HostTree:
+        """Build the tree of a 0/1 alignment, or of a list of gene trees."""
+        return astrid_tree(msa, **self._options())
+
+
+@dataclass(kw_only=True)
+class DistiqueTreeConstructor(_Constructor):
+    """A ``Bio.Phylo.TreeConstruction.TreeConstructor`` with the options of `distique_tree`."""
+
+    variant: Literal["sum", "max", "single", "double"] = "sum"
+    consensus: bool = True
+    estimator: str | QuartetEstimator = "kt"
+    aggregator: str | Aggregator = "mean"
+    rounds: int | None = None
+    supertree: str | SupertreeMethod | None = None
+    seed: int = DEFAULT_SEED
+
+    def build_tree(self, msa: Any) -> HostTree:
+        """Build the tree of a 0/1 alignment, or of a list of gene trees."""
+        return distique_tree(msa, **self._options())

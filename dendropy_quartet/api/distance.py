@@ -1,0 +1,353 @@
+"""DISTIQUE, ASTRID, their distance matrices, and trees from any distances."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from dendropy_quartet.api.builders import built_tree
+from dendropy_quartet.api.distance_matrix import Distances, as_distances, checked_names
+from dendropy_quartet.api.inputs import (
+    Data,
+    HostTree,
+    Reading,
+    host_of,
+    load_loci,
+    load_trees,
+    paths_in,
+)
+from dendropy_quartet.api.progress import working
+from dendropy_quartet.core.errors import InputError, listed
+from dendropy_quartet.core.labelled import LabelledTree
+from dendropy_quartet.core.taxa import find_taxa
+from dendropy_quartet.core.topology import Topology, split_key
+from dendropy_quartet.core.work import DEFAULT_SEED, Work
+from dendropy_quartet.distance import anchored, methods, votes
+from dendropy_quartet.distance.astrid import internode_matrix
+from dendropy_quartet.distance.consensus import consensus_splits
+from dendropy_quartet.distance.estimators import PseudoCount
+from dendropy_quartet.distance.setting import DISTIQUE, AnchorSetting
+from dendropy_quartet.hooks.distance import (
+    Aggregator,
+    DistanceMethod,
+    QuartetEstimator,
+    QuartetSource,
+)
+from dendropy_quartet.hooks.registry import find_part
+from dendropy_quartet.hosts.trees import Host, is_tree
+from dendropy_quartet.loci.base import Loci
+
+if TYPE_CHECKING:
+    from dendropy_quartet.api.individuals import SpeciesMap
+    from dendropy_quartet.hooks.parsimony import SupertreeMethod
+
+__all__ = [
+    "Aggregator",
+    "AnchorSetting",
+    "DistanceMethod",
+    "Distances",
+    "PseudoCount",
+    "QuartetEstimator",
+    "QuartetSource",
+    "anchored_distances",
+    "astrid_distances",
+    "astrid_tree",
+    "consensus_tree",
+    "distance_tree",
+    "distique_distances",
+    "distique_tree",
+]
+
+
+def distique_tree(
+    data: Data,
+    *,
+    variant: Literal["sum", "max", "single", "double"] = "sum",
+    consensus: bool = True,
+    estimator: str | QuartetEstimator = "kt",
+    aggregator: str | Aggregator = "mean",
+    distance_method: str | DistanceMethod = "fastme",
+    rounds: int | None = None,
+    supertree: str | SupertreeMethod | None = None,
+    outgroup: str | Iterable[str] | None = None,
+    seed: int = DEFAULT_SEED,
+    species_map: SpeciesMap | None = None,
+    collapse_below: float | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> HostTree:
+    """Build a species tree from anchored quartet distances, with local support and lengths.
+
+    Parameters
+    ----------
+    data, species_map, collapse_below
+        The loci, and how to read them; see `read_loci`.
+    variant
+        The ``"sum"`` or the ``"max"`` over all pairs of anchors; or a supertree of
+        trees from ``"single"`` or ``"double"`` anchors. The maximum gives its own
+        branch lengths.
+    consensus
+        Resolve only the polytomies of the majority consensus. If false, work on all
+        taxa at once, which is slower and errs on long branches.
+    estimator
+        ``"kt"``, ``"raw"``, a `PseudoCount`, or a plugin's name or object.
+    aggregator
+        How quartets are averaged over the groups around a polytomy: ``"mean"``,
+        ``"geometric"``, ``"rms"``, or a plugin's name or object.
+    distance_method
+        See `distance_tree`.
+    rounds
+        For single and double anchors: how many trees, 2 or more, are merged for each
+        polytomy. By default 10, or every pair of anchors among fewer than 10 groups.
+    supertree
+        What merges them: ``"superfine"`` (the default), ``"mrp"``, or another such part.
+    outgroup
+        The taxa to root the result on.
+    seed
+        Chooses single and double anchors.
+    threads, executor, progress
+        As in `local_support`.
+    """
+    options = {
+        "variant": variant,
+        "consensus": consensus,
+        "estimator": estimator,
+        "aggregator": aggregator,
+        "distance_method": distance_method,
+        "rounds": rounds,
+        "supertree": supertree,
+    }
+    with working(threads, executor, progress) as work:
+        loci = load_loci(data, Reading(species_map=species_map, collapse_below=collapse_below))
+        return built_tree("distique", loci, work, seed, outgroup, options)
+
+
+def astrid_tree(
+    data: Data,
+    *,
+    distance_method: str | DistanceMethod = "fastme",
+    outgroup: str | Iterable[str] | None = None,
+    seed: int = DEFAULT_SEED,
+    species_map: SpeciesMap | None = None,
+    collapse_below: float | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> HostTree:
+    """Build a species tree from mean internode distances, with local support and lengths.
+
+    This is ASTRID; with ``distance_method="nj"`` it is NJst, and on a matrix ASTRID_BP.
+    The parameters are those of `distique_tree`. Nothing in it is random.
+    """
+    options = {"distance_method": distance_method}
+    with working(threads, executor, progress) as work:
+        loci = load_loci(data, Reading(species_map=species_map, collapse_below=collapse_below))
+        return built_tree("astrid", loci, work, seed, outgroup, options)
+
+
+def _anchor_rows(
+    taxa: Sequence[str], variant: str, anchors: str | Iterable[str] | None, loci: int
+) -> list[int]:
+    """Check a request for one anchored matrix, and return the positions of its anchors."""
+    if variant not in ("sum", "max"):
+        raise InputError(
+            f"the variant of a matrix is 'sum' or 'max', not {variant!r}; "
+            "for a single- or double-anchored one, name its anchors"
+        )
+    if len(taxa) < 4:
+        raise InputError(f"anchored distances need four or more taxa, not just {listed(taxa)}")
+    given = anchors if anchors is None or isinstance(anchors, str) else list(anchors)
+    rows = find_taxa(given, taxa, "list of anchors") if given else []
+    if len(rows) > 2 or (isinstance(given, list) and len(rows) != len(given)):
+        raise InputError("give one anchor or two different ones, or none for all pairs")
+    if rows and variant == "max":
+        raise InputError("the maximum is over all pairs of anchors; give no anchors, or use 'sum'")
+    methods.check_size(len(taxa))
+    advice = "name two anchors, or for a tree use DISTIQUE on the consensus or ASTRID"
+    anchored.check_effort(len(taxa), len(rows), 1, loci, advice)
+    return rows
+
+
+def _named(matrix: anchored.Anchored, taxa: Sequence[str]) -> Distances:
+    # Rounding can take a distance that tends to 0 just under it.
+    return Distances([taxa[row] for row in matrix.rows], np.maximum(matrix.distances, 0))
+
+
+def anchored_distances(
+    taxa: Sequence[str],
+    estimator: str | QuartetSource,
+    *,
+    variant: Literal["sum", "max"] = "sum",
+    anchors: str | Iterable[str] | None = None,
+    setting: AnchorSetting = DISTIQUE,
+    progress: bool = False,
+) -> Distances:
+    """Compute anchored distances from a quartet estimator that has its own kind of data.
+
+    If the estimator is right about every quartet of a tree, the result is
+    additive, with that tree's topology.
+
+    Parameters
+    ----------
+    taxa
+        The names, in the order that the estimator numbers them.
+    estimator
+        A `QuartetSource`. For gene trees and insertions, use `distique_distances`.
+    variant
+        The ``"sum"`` over unordered pairs of anchors, or the ``"max"``, which is the
+        length of the inner branches between two taxa.
+    anchors
+        One taxon that every pair of anchors must hold, or the two of the only
+        pair. They have no row in the result.
+    setting
+        The constants and the function of the distance.
+    progress
+        Show a progress bar.
+    """
+    names = checked_names(taxa)
+    rows = _anchor_rows(names, variant, anchors, 0)
+    source = find_part("quartet estimator", estimator)
+    if not hasattr(source.value, "estimate") and hasattr(source.value, "probabilities"):
+        raise InputError(f"{source.name!r} needs the votes of loci; use distique_distances")
+    quartets = anchored.Estimated(len(names), setting, source)
+    with working(1, None, progress) as work:
+        return _named(anchored.anchored(quartets, work, rows, maximum=variant == "max"), names)
+
+
+def distique_matrix(
+    loci: Loci,
+    work: Work,
+    variant: str = "sum",
+    anchors: str | Iterable[str] | None = None,
+    estimator: object = "kt",
+    setting: AnchorSetting = DISTIQUE,
+) -> Distances:
+    """Return the matrix of `distique_distances`."""
+    size = len(loci.taxa)
+    rows = _anchor_rows(loci.taxa, variant, anchors, len(loci))
+    parts = find_part("quartet estimator", estimator), find_part("aggregator", "mean")
+    tabled = votes.worth_a_table(size, len(rows), 1)
+    quartets = votes.Votes(loci, np.arange(size, dtype=np.int32), *parts, work, setting, tabled)
+    return _named(anchored.anchored(quartets, work, rows, maximum=variant == "max"), loci.taxa)
+
+
+def distique_distances(
+    data: Data,
+    *,
+    variant: Literal["sum", "max"] = "sum",
+    anchors: str | Iterable[str] | None = None,
+    estimator: str | QuartetEstimator = "kt",
+    setting: AnchorSetting = DISTIQUE,
+    species_map: SpeciesMap | None = None,
+    collapse_below: float | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> Distances:
+    """Compute anchored distances between all taxa of gene trees or a matrix.
+
+    For gene trees and the default setting, the distance of a and b is the sum of
+    −ln p(ab|uv) over unordered pairs of anchors. `variant`, `anchors` and `setting`
+    are as in `anchored_distances`, and the rest as in `distique_tree`.
+    """
+    with working(threads, executor, progress) as work:
+        loci = load_loci(data, Reading(species_map=species_map, collapse_below=collapse_below))
+        matrix = distique_matrix(loci, work, variant, anchors, estimator, setting)
+    return matrix._from(host_of(loci), paths_in([data, species_map]))
+
+
+def astrid_distances(
+    data: Data,
+    *,
+    species_map: SpeciesMap | None = None,
+    collapse_below: float | None = None,
+    threads: int | None = None,
+    executor: object = None,
+    progress: bool = False,
+) -> Distances:
+    """Compute the mean number of nodes between two taxa, over the loci that hold both.
+
+    Gene trees are taken as unrooted, so sisters are 1 apart. The parameters are
+    those of `distique_tree`.
+    """
+    with working(threads, executor, progress) as work:
+        loci = load_loci(data, Reading(species_map=species_map, collapse_below=collapse_below))
+        matrix = Distances(loci.taxa, internode_matrix(loci, work))
+    return matrix._from(host_of(loci), paths_in([data, species_map]))
+
+
+def distance_tree(
+    distances: Distances | Any,
+    *,
+    distance_method: str | DistanceMethod = "fastme",
+    outgroup: str | Iterable[str] | None = None,
+) -> HostTree:
+    """Build a tree from distances. Its lengths are in their units, and a negative one is set to 0.
+
+    Parameters
+    ----------
+    distances
+        `Distances`, or a distance matrix of DendroPy, Biopython or scikit-bio.
+    distance_method
+        ``"fastme"`` (balanced minimum evolution with NNI and SPR), ``"fastme-nni"``,
+        ``"nj"``, ``"bionj"``, ``"nj-star"``, ``"bionj-star"``, or a plugin's name or
+        object. The last two skip holes; for the others, `Distances.filled` fills them.
+    outgroup
+        The taxa to root the result on.
+    """
+    matrix, method = as_distances(distances), find_part("distance method", distance_method)
+    if len(matrix.taxa) < 3:
+        raise InputError(f"a tree needs three or more taxa, not just {listed(matrix.taxa)}")
+    methods.check_size(len(matrix.taxa))
+    tree = methods.tree_from(matrix.values, matrix.taxa, method)
+    methods.warn_of_holes(methods.hole_count(matrix.values), method)
+    tree = replace(tree, length=np.maximum(tree.length, 0))
+    tree = tree if outgroup is None else tree.rooted_on(outgroup)
+    return matrix._host.tree(tree.ordered(), rooted=outgroup is not None)
+
+
+def consensus_tree(
+    trees: Data, *, threshold: float = 0.5, outgroup: str | Iterable[str] | None = None
+) -> HostTree:
+    """Return the consensus of unrooted trees on the same taxa.
+
+    Each branch is labelled with the share of the trees that have it, from 0 to 1.
+    This can be the ``consensus`` of Biopython's ``bootstrap_consensus``.
+
+    Parameters
+    ----------
+    trees
+        A path, or trees of either library.
+    threshold
+        Keep the splits in more than this share of the trees, or in all of them, the
+        commonest first as long as they fit: 0.5 gives the majority consensus, 1 the
+        strict and 0 the greedy.
+    outgroup
+        The taxa to root the result on.
+    """
+    if not 0 <= threshold <= 1:
+        raise InputError(f"the threshold is a share from 0 to 1, not {threshold}")
+    if isinstance(trees, Iterable) and not isinstance(trees, str) and not is_tree(trees):
+        trees = trees if hasattr(trees, "readline") else list(trees)
+    forest = load_trees(trees)
+    taxa = tuple(sorted(forest.labels))
+    counts: Counter[int] = Counter()
+    for number in range(len(forest)):
+        each = forest.topology(number)
+        if each.taxa != taxa:
+            raise InputError(
+                f"{forest.origins.place(number)} lacks {listed(sorted({*taxa} - {*each.taxa}))}; "
+                "a consensus needs the same taxa in every tree, and a supertree does not"
+            )
+        counts.update(each.splits())
+    tree = Topology.from_clusters(taxa, consensus_splits(counts, len(forest), threshold))
+    tree = (tree if outgroup is None else tree.rooted_on(outgroup)).ordered()
+    times = [counts[split_key(cluster, tree.clusters[0])] for cluster in tree.clusters]
+    shares = {n: t / len(forest) for n, t in enumerate(times) if t and tree.children[n]}
+    host = Host.of(trees[0] if isinstance(trees, list) else trees)
+    return host.tree(LabelledTree(tree, outgroup is not None, shares))

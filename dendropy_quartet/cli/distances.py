@@ -1,0 +1,61 @@
+"""The ``distances`` command."""
+
+import argparse
+from typing import Any
+
+from dendropy_quartet.api.distance import distique_matrix
+from dendropy_quartet.api.distance_matrix import Distances
+from dendropy_quartet.cli import options
+from dendropy_quartet.cli.flags_distance import ESTIMATOR, PSEUDO_COUNT
+from dendropy_quartet.core.errors import InputError, counted, listed, warn
+from dendropy_quartet.distance.astrid import internode_matrix
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the command."""
+    options.add_data(parser)
+    parser.add_argument(
+        "--method",
+        choices=("distique", "astrid"),
+        default="distique",
+        help="anchored distances on all taxa (default), or mean internode distances",
+    )
+    parser.add_argument(
+        "--fill", action="store_true", help="fill holes from a BIONJ* tree (default: write nan)"
+    )
+    group = parser.add_argument_group("options of distique")
+    group.add_argument(
+        "--variant", choices=("sum", "max"), help="over all pairs of anchors (default: sum)"
+    )
+    group.add_argument("--anchors", metavar="U[,V]", help="fix one anchor or both")
+    either = group.add_mutually_exclusive_group()
+    for option in (ESTIMATOR, PSEUDO_COUNT):
+        either.add_argument(option.flag, **option.settings)
+    options.add_common(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Write the square matrix, in relaxed PHYLIP."""
+    options.check_files(args)
+    own: dict[str, Any] = {"variant": args.variant, "anchors": args.anchors}
+    own["estimator"] = args.estimator
+    if args.pseudo_count is not None:
+        own["estimator"] = PSEUDO_COUNT.convert(args.pseudo_count)
+    own = {keyword: value for keyword, value in own.items() if value is not None}
+    if own and args.method == "astrid":
+        raise InputError(f"astrid takes no {' or '.join(own)}; that is for --method distique")
+    with options.work_of(args) as work:
+        loci = options.loci_of(args)
+        if args.method == "astrid":
+            matrix = Distances(loci.taxa, internode_matrix(loci, work))
+        else:
+            matrix = distique_matrix(loci, work, **own)
+    holes = matrix.holes
+    (matrix.filled() if args.fill else matrix).write(options.destination(args.output))
+    if holes:
+        warn(
+            f"the data give no distance for {counted(len(holes), 'pair')} "
+            f"({listed(map(' to '.join, holes), 3)}); "
+            + ("filled from a BIONJ* tree" if args.fill else "wrote nan, which --fill replaces")
+        )
+    options.tell(args, loci.notes)
