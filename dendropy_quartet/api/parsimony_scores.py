@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dendropy_quartet.api.result import protected
 from dendropy_quartet.core.arrays import Floats
 from dendropy_quartet.core.errors import import_extra, warn
 from dendropy_quartet.core.taxa import find_taxa
 from dendropy_quartet.core.topology import Topology
-from dendropy_quartet.io.output import Destination, check_outputs, write_text
+from dendropy_quartet.io.output import Destination, write_text
 from dendropy_quartet.io.tables import table_lines
 from dendropy_quartet.io.text import Path
 from dendropy_quartet.loci.base import Loci
@@ -31,9 +32,7 @@ class Tabular:
 
     def write(self, destination: Destination) -> None:
         """Write the table, tab-separated, to a path or an open text file."""
-        if isinstance(destination, str | os.PathLike):
-            check_outputs([destination], self._inputs)
-        write_text(destination, table_lines(self.columns))
+        write_text(protected(destination, self._inputs), table_lines(self.columns))
 
     def to_pandas(self) -> Any:
         """Return the table as a data frame; this needs the ``tables`` extra."""

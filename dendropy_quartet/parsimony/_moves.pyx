@@ -128,7 +128,8 @@ cdef class Editor:
                         memcpy(copy, self.cut.nodes, self.copy.shape[0] * sizeof(Node))
                         rejoin(&self.cut, copy, rooting, target)
                         with gil:
-                            found.append((score, signature(copy, self.cut.leaves, &self.lists[3, 0])))
+                            tree = signature(copy, self.cut.leaves, &self.lists[3, 0])
+                            found.append((score, tree))
             rejoin(&self.cut, self.cut.nodes, node, home)
         return found
 
@@ -187,7 +188,7 @@ cdef class Enumerator(Editor):
     def run(self, double effort):
         """Go on for about this much effort, and tell whether the search is complete."""
         cdef double stop = self.scorer.effort + effort, floor
-        cdef int k, leaves = self.cut.leaves
+        cdef int k, target, leaves = self.cut.leaves
         with nogil:
             while self.placed >= 2 and self.scorer.effort < stop:
                 k = self.placed
@@ -200,7 +201,8 @@ cdef class Enumerator(Editor):
                 floor = self.floors[k, self.waiting[k]]
                 if not self.is_worthwhile(floor):
                     continue
-                graft(self.cut.nodes, self.order[k], self.places[k, self.waiting[k]], leaves + k - 1)
+                target = self.places[k, self.waiting[k]]
+                graft(self.cut.nodes, self.order[k], target, leaves + k - 1)
                 if k + 1 < leaves:
                     self.placed += 1
                     self.list_places()

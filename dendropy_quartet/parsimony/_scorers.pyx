@@ -38,7 +38,9 @@ cdef class Scorer:
     cdef void prepare(self, const Cut* cut) noexcept nogil:
         pass
 
-    cdef double joined(self, const Cut* cut, int rooting, int target, double bound) except? -1 nogil:
+    cdef double joined(
+        self, const Cut* cut, int rooting, int target, double bound
+    ) except? -1 nogil:
         return 0
 
 
@@ -69,7 +71,9 @@ cdef class Packed(Scorer):
             node = part.order[index]
             if node >= cut.leaves:
                 child = cut.nodes[node].child
-                self.combine(&self.below[child[0], 0], &self.below[child[1], 0], &self.below[node, 0])
+                self.combine(
+                    &self.below[child[0], 0], &self.below[child[1], 0], &self.below[node, 0]
+                )
         self.beyond[part.order[0], :] = 0
         for index in range(1, part.size):
             node = part.order[index]
@@ -111,7 +115,9 @@ cdef class Fitch(Packed):
                 )
         return total
 
-    cdef double joined(self, const Cut* cut, int rooting, int target, double bound) except? -1 nogil:
+    cdef double joined(
+        self, const Cut* cut, int rooting, int target, double bound
+    ) except? -1 nogil:
         cdef int64_t most = <int64_t>min(bound, 1e18) - self.total
         self.effort += 0.25 * self.width
         return self.total + dq_changes(
@@ -166,7 +172,9 @@ cdef class NodeSum(Packed):
         self.price_part(cut, &cut.rest, &self.below[cut.piece.order[0], 0], False)
         self.price_part(cut, &cut.piece, &self.below[cut.rest.order[0], 0], True)
 
-    cdef void price_part(self, const Cut* cut, const Part* part, Taxa other, bint rooting) noexcept nogil:
+    cdef void price_part(
+        self, const Cut* cut, const Part* part, Taxa other, bint rooting
+    ) noexcept nogil:
         cdef const Columns* columns = &self.columns
         cdef int index, node, turn
         cdef const int32_t* child
@@ -202,7 +210,9 @@ cdef class NodeSum(Packed):
                 near, far = far, near
         self.effort += 4.0 * part.size * (self.width + 16)
 
-    cdef double joined(self, const Cut* cut, int rooting, int target, double bound) except? -1 nogil:
+    cdef double joined(
+        self, const Cut* cut, int rooting, int target, double bound
+    ) except? -1 nogil:
         return self.total + self.price[rooting] + self.price[target]
 
 
@@ -218,7 +228,9 @@ cdef class Calling(Scorer):
         self.copy = np.empty(3 * (2 * leaves - 1), dtype=np.int32)
         self.room = np.empty(4 * (2 * leaves - 1), dtype=np.int32)
 
-    cdef double joined(self, const Cut* cut, int rooting, int target, double bound) except? -1 nogil:
+    cdef double joined(
+        self, const Cut* cut, int rooting, int target, double bound
+    ) except? -1 nogil:
         cdef Node* nodes = <Node*>&self.copy[0]
         memcpy(nodes, cut.nodes, (2 * cut.leaves - 1) * sizeof(Node))
         rejoin(cut, nodes, rooting, target)

@@ -127,7 +127,7 @@ def _best_splits(columns: Counter[tuple[int, int]], count: int, seed: int) -> li
 
 
 class StrictConsensusMerger:
-    """Keeps only what no tree contradicts (Huson, Nettles and Warnow's merger)."""
+    """Keeps only what no tree contradicts."""
 
     def merge(self, trees: Sequence[Topology], seed: int) -> Topology:
         """Return the merger; nothing in it is random."""
