@@ -21,6 +21,8 @@ from dendropy_quartet.loci.base import Loci
 
 #: The most votes held at once.
 _VOTES = 2_000_000
+#: Rough seconds to count k groups in one locus, divided by k⁴.
+GROUP_COST = 3e-10
 
 
 class Backbone(NamedTuple):
@@ -31,14 +33,14 @@ class Backbone(NamedTuple):
     borrowed: set[int]
 
 
-def widest_polytomy(loci: Loci) -> int:
-    """Return the most groups whose quartets can all be counted in a minute or so."""
-    return min(100, int((2e11 / len(loci)) ** 0.25))
+def widest_polytomy(loci: Loci, seconds: float = 60) -> int:
+    """Return the most groups whose quartets can all be counted in about so many seconds."""
+    return max(8, min(100, int((seconds / GROUP_COST / len(loci)) ** 0.25)))
 
 
-def backbone(loci: Loci, work: Work) -> Backbone:
-    """Find the splits that most loci agree on."""
-    taxa, widest = len(loci.taxa), widest_polytomy(loci)
+def backbone(loci: Loci, work: Work, widest: int) -> Backbone:
+    """Find the splits that most loci agree on, and leave no node more than `widest` sides."""
+    taxa = len(loci.taxa)
     everyone = (1 << taxa) - 1
     one, other, times = loci._splits()
     whole = ((one | other) == mask_words([everyone], taxa)).all(axis=1)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from dendropy_quartet.core.topology import Topology, split_key
 from dendropy_quartet.core.work import Work
 from dendropy_quartet.distance import methods
 from dendropy_quartet.distance.anchored import Anchored, anchored, check_effort
-from dendropy_quartet.distance.backbone import backbone, widest_polytomy
+from dendropy_quartet.distance.backbone import GROUP_COST, backbone, widest_polytomy
 from dendropy_quartet.distance.votes import MOST_LISTED, Votes, worth_a_table
 from dendropy_quartet.hooks.registry import Part, find_part
 from dendropy_quartet.loci.base import Loci
@@ -52,12 +53,28 @@ class _Resolver:
     variant: str
     method: Part
     rounds: int | None
-    supertree: object
+    supertree: Any
     seed: int
     holes: int = 0
     adrift: set[str] = field(default_factory=set)
 
-    def resolve(self, votes: Votes) -> Topology:
+    def splits(self, polytomies: list[list[int]], species: Votes) -> dict[int, float]:
+        """Return the splits that resolve the polytomies, each with its length or NaN."""
+        work, found = species.work, {}
+        stage = "resolving polytomies" if len(polytomies) > 1 else ""
+        inner = replace(work, progress=None) if stage else work
+        around = [replace(species, group=_groups(p, species.size), work=inner) for p in polytomies]
+        _check_aggregator(around)
+        for done, sides in enumerate(polytomies):
+            work.report(stage, done, len(polytomies))
+            local = self._resolve(around.pop(0))  # Its table of quartets is then freed.
+            for node in np.flatnonzero(local.taxon < 0)[1:].tolist():
+                side = sum(sides[group] for group in members(local.clusters[node]))
+                found[split_key(side, sum(sides))] = local.length[node]
+        work.report(stage, len(polytomies), len(polytomies))
+        return found
+
+    def _resolve(self, votes: Votes) -> Topology:
         """Return a tree whose taxon i is group i. Only the maximum gives it lengths."""
         anchors = VARIANTS[self.variant]
         # Names that sort as the groups do, for supertree methods.
@@ -70,7 +87,9 @@ class _Resolver:
         drawn = draw_anchors(votes.size, anchors, self.rounds, np.random.default_rng(self.seed))
         votes = replace(votes, tabled=worth_a_table(votes.size, anchors, len(drawn)))
         trees = [self._tree(anchored(votes, votes.work, each), labels, votes) for each in drawn]
-        return merge_trees(self.supertree, trees, self.seed)
+        return merge_trees(
+            "superfine" if self.supertree is None else self.supertree, trees, self.seed
+        )
 
     def _tree(self, matrix: Anchored, labels: Sequence[str], votes: Votes) -> Topology:
         distances = matrix.distances
@@ -138,7 +157,7 @@ def _with_lengths(tree: Topology, lengths: dict[int, float], votes: Votes) -> To
     tree = branches.tree
     counts = votes.loci._branch_counts(branches, votes.work)
     own = np.full(len(tree), np.nan)
-    estimates = votes.loci.model.length(votes.shares(counts)[:, 0]) if len(branches) else []
+    estimates = votes.loci.model.length(votes.shares(counts)[:, 0])
     own[branches.nodes] = np.where(counts.any(axis=1), estimates, np.nan)
     keys = [split_key(cluster, tree.clusters[0]) for cluster in tree.clusters]
     found = np.array([lengths.get(key, np.nan) for key in keys])
@@ -147,6 +166,24 @@ def _with_lengths(tree: Topology, lengths: dict[int, float], votes: Votes) -> To
         groups = branches.groups[np.isinf(length[branches.nodes]).argmax()]
         raise votes.infinite([members(group)[0] for group in groups])
     return replace(tree, length=length)
+
+
+def guide_tree(loci: Loci, work: Work) -> Topology | None:
+    """Return the default tree for a search to start from, or None if it would take over 15 s.
+
+    This never warns, and divides polytomies that `distique` would still resolve whole.
+    """
+    taxa = len(loci.taxa)
+    if taxa > methods.MAX_MATRIX_TAXA / 2 or taxa * len(loci) > 5e7:
+        return None
+    kept = set().union(*backbone(loci, work, widest_polytomy(loci, 4)))
+    polytomies = _polytomies(Topology.from_clusters(loci.taxa, kept))
+    if len(loci) * sum(GROUP_COST * len(sides) ** 4 + 2e-8 * taxa for sides in polytomies) > 15:
+        return None
+    parts = find_part("quartet estimator", "kt"), find_part("aggregator", "mean")
+    species = Votes(loci, np.arange(taxa, dtype=np.int32), *parts, work)
+    resolver = _Resolver("sum", find_part("distance method", "fastme"), None, None, 0)
+    return Topology.from_clusters(loci.taxa, [*kept, *resolver.splits(polytomies, species)])
 
 
 def distique(
@@ -170,29 +207,16 @@ def distique(
     method = find_part("distance method", distance_method)
     species = Votes(loci, np.arange(taxa, dtype=np.int32), *parts, work)
     if consensus:
-        majority, borrowed = backbone(loci, work)
+        majority, borrowed = backbone(loci, work, widest_polytomy(loci))
     else:
         majority, borrowed = set(), set()
         anchors = VARIANTS[variant]
         advice = "resolve the consensus instead, which is the default, or use ASTRID"
         check_effort(taxa, anchors, (rounds or _ROUNDS) if anchors else 1, len(loci), advice)
         methods.check_size(taxa)
-    lengths = dict.fromkeys(majority | borrowed, math.nan)
-    polytomies = _polytomies(Topology.from_clusters(loci.taxa, lengths))
-    inner = replace(work, progress=None) if len(polytomies) > 1 else work
-    around = [replace(species, group=_groups(sides, taxa), work=inner) for sides in polytomies]
-    _check_aggregator(around)
-    resolver = _Resolver(
-        variant, method, rounds, "superfine" if supertree is None else supertree, seed
-    )
-    stage = "resolving polytomies" if len(polytomies) > 1 else ""
-    for done, sides in enumerate(polytomies):
-        work.report(stage, done, len(polytomies))
-        local = resolver.resolve(around.pop(0))
-        for node in np.flatnonzero(local.taxon < 0)[1:].tolist():
-            side = sum(sides[group] for group in members(local.clusters[node]))
-            lengths[split_key(side, (1 << taxa) - 1)] = local.length[node]
-    work.report(stage, len(polytomies), len(polytomies))
+    polytomies = _polytomies(Topology.from_clusters(loci.taxa, majority | borrowed))
+    resolver = _Resolver(variant, method, rounds, supertree, seed)
+    lengths = dict.fromkeys(majority | borrowed, math.nan) | resolver.splits(polytomies, species)
     tree = Topology.from_clusters(loci.taxa, lengths)
     if variant == "max":
         tree = _with_lengths(tree, lengths, species)

@@ -32,7 +32,7 @@ class PseudoCount:
 
     def probabilities(self, counts: Floats) -> Floats:
         """Return (count + amount) / (total + 3 × amount), or a third where that is 0 / 0."""
-        padded = np.asarray(counts, dtype=float) + self.amount
+        padded: Floats = np.asarray(counts, dtype=float) + self.amount
         if not self.amount:
             padded[row_sums(padded) == 0] = 1
         padded /= row_sums(padded)[:, None]

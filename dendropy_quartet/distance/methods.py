@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -62,14 +63,14 @@ def cut_off(distances: Floats) -> Flags:
     while frontier.any():
         frontier = known[frontier].any(axis=0) & ~reached
         reached = reached | frontier
-    return np.logical_not(reached)
+    return np.asarray(~reached)
 
 
 def check_linked(distances: Floats, taxa: Sequence[str]) -> None:
     """Refuse taxa that fall into sets with no distance between them."""
     if (apart := cut_off(distances)).any():
         raise InputError(
-            f"nothing links {listed(taxa[row] for row in np.flatnonzero(apart))} to the other "
+            f"nothing links {listed(compress(taxa, apart))} to the other "
             "taxa, so they cannot be placed; analyse them apart, or add loci that hold both sets"
         )
 

@@ -14,7 +14,7 @@ from dendropy_quartet.core.errors import InputError
 
 def coalescent_f(length: Floats) -> Floats:
     """Return ln(3 − 2e^−x), with which an anchored distance is −ln p for gene trees."""
-    return np.log1p(-2 * np.expm1(-length))
+    return np.asarray(np.log1p(-2 * np.expm1(-length)))
 
 
 @dataclass(frozen=True)

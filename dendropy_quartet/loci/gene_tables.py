@@ -110,9 +110,10 @@ def _add_listed(
         needed[codes] = True
         distinct, sixes = np.flatnonzero(needed), (np.cumsum(needed, dtype=np.int32) - 1)[codes]
     else:
-        distinct, sixes = np.unique(codes, return_inverse=True)
+        distinct = np.unique(codes)
+        sixes = np.searchsorted(distinct, codes).astype(np.int32)
     pairs = np.column_stack(np.divmod(distinct, taxa)).astype(np.int32)
-    sixes = np.ascontiguousarray(sixes.reshape(-1, 6), dtype=np.int32)
+    sixes = np.ascontiguousarray(sixes)
     vectors = min(8, max(1, _TASK_DEPTHS // len(pairs) // _gene_quartets.LANES))
     runs = _runs(trees, vectors * _gene_quartets.LANES)
     tasks = ((run, taxa, pairs, sixes) for run in runs)
@@ -127,7 +128,7 @@ def looked_up(table: Floats, quartets: Indices) -> Floats:
     rows = a + b * (b - 1) // 2 + c * (c - 1) * (c - 2) // 6 + d * (d - 1) * (d - 2) * (d - 3) // 24
     rank = np.argsort(order, axis=1)
     # The ranks i and j are partners in the topology numbered (i XOR j) − 1.
-    return table[rows[:, None], (rank[:, :1] ^ rank[:, 1:]) - 1]
+    return np.asarray(table[rows[:, None], (rank[:, :1] ^ rank[:, 1:]) - 1])
 
 
 def internode_distances(trees: PackedTrees, taxa: int, work: Work) -> Floats:

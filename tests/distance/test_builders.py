@@ -11,7 +11,7 @@ import dendropy_quartet as dq
 from dendropy_quartet.api.builders import build
 from dendropy_quartet.api.inputs import load_tree
 from dendropy_quartet.core.work import SERIAL, Work
-from dendropy_quartet.distance import backbone, distique, votes
+from dendropy_quartet.distance import astrid, backbone, distique, votes
 from dendropy_quartet.hooks.registry import find_part
 from helpers import EXAMPLES, random_genes, random_tree, shared, stream, taxon_names
 from twins import distance as twin
@@ -110,7 +110,7 @@ def test_the_backbone_of_complete_genes_is_dendropys_majority_consensus():
     genes = simulated((0.3, 1, 2), 15, 51)[1]
     expected = load_tree(genes.to_trees().consensus(min_freq=0.5)).tree.splits()
     assert 0 < len(expected) < 12
-    assert backbone.backbone(genes, SERIAL) == (expected, set())
+    assert backbone.backbone(genes, SERIAL, 99) == (expected, set())
 
 
 def test_a_split_is_judged_by_the_genes_that_can_speak_to_it(monkeypatch):
@@ -118,12 +118,12 @@ def test_a_split_is_judged_by_the_genes_that_can_speak_to_it(monkeypatch):
     # ab is in 3 of the 5 genes with both, and ef in 3 of 6; 9 more genes have neither pair.
     genes = ["((a,b),c,(d,(e,f)));"] * 3 + ["((a,c),b,(e,(d,f)));"] * 2 + ["((a,c),f,(d,e));"]
     genes += ["((a,c),d,e);"] * 5 + ["((b,c),d,f);"] * 4
-    kept = backbone.backbone(twin.read(genes), SERIAL).majority
+    kept = backbone.backbone(twin.read(genes), SERIAL, 99).majority
     assert kept == {0b111100, 0b111000}
 
 
 def test_too_wide_a_polytomy_is_divided_with_a_warning(monkeypatch):
-    monkeypatch.setattr(backbone, "widest_polytomy", lambda loci: 6)
+    monkeypatch.setattr(distique, "widest_polytomy", lambda loci: 6)
     model, genes = simulated((0.02, 0.05, 0.2, 0.25), 40)
     with pytest.warns(dq.QuartetWarning, match="branches of the ASTRID tree"):
         estimate = build("distique", genes, SERIAL, 1)
@@ -203,3 +203,12 @@ def test_an_aggregator_is_not_shown_more_than_fits(monkeypatch):
 def test_the_mammal_tree_is_the_reference(method):
     reference = load_tree(shared("mammals.species.nwk")).tree.unrooted()
     assert not missed(reference, dq.read_loci(shared("mammals.genes.nwk")), method)
+
+
+def test_guide_trees_are_binary_and_silent_whatever_the_data_lack():
+    loci = twin.read([(("a", "b"), "c", ("d", "e")), (("w", "x"), "y", "z")])
+    for guide in (astrid.guide_tree, distique.guide_tree):
+        assert len(guide(loci, SERIAL).splits()) == 6
+    genes = dq.read_loci(EXAMPLES / "genes.nwk")
+    expected = build("distique", genes, SERIAL, 1).tree.splits()
+    assert distique.guide_tree(genes, SERIAL).splits() == expected
