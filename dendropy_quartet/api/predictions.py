@@ -76,8 +76,8 @@ def gene_tree_probability(
 ) -> float:
     """Return the exact probability of a rooted gene-tree topology in a species tree.
 
-    This is the distribution of Degnan and Salter (2005). The time is polynomial for a gene
-    tree near the species tree; one that is large and very discordant is refused.
+    The time is polynomial for a gene tree near the species tree; one that is large and
+    very discordant is refused.
 
     Parameters
     ----------

@@ -56,7 +56,9 @@ class SimulatedGeneTrees(GeneTrees):
     _drawn: Genealogies
     _inputs: list[Path] = field(default_factory=list)
 
-    def __getitem__(self, index: int) -> HostTree:
+    def __getitem__(self, index: int | slice) -> HostTree:
+        if isinstance(index, slice):
+            return [self[gene] for gene in range(len(self))[index]]
         index = range(len(self))[index]
         _HOSTS[self] = host = host_of(self).shared()
         _, parent, row, length = self._drawn.between(index, index + 1)
@@ -72,7 +74,7 @@ class SimulatedGeneTrees(GeneTrees):
             return trees
         import dendropy
 
-        return dendropy.TreeList(trees[:0], taxon_namespace=trees[0].taxon_namespace).extend(trees)
+        return dendropy.TreeList(taxon_namespace=trees[0].taxon_namespace).extend(trees)
 
     def write(self, destination: Destination) -> None:
         """Write the trees to a path or an open text file, as Newick, one a line."""

@@ -1,6 +1,6 @@
 """The exact probability of a rooted gene-tree topology in a species tree.
 
-Degnan and Salter's sum over coalescent histories is taken one population at a time.
+The sum over coalescent histories is taken one population at a time.
 Within a population, only the largest gene subtrees whose leaves all lie below it can
 coalesce. For each of them it is enough to know the number k of its lineages, provided
 that a state's weight is its probability times the number of orders in which those k
@@ -117,9 +117,9 @@ class Histories:
         """Let the lineages coalesce along the branch above a species node."""
         moved, names, closed = state
         length = float(self.species.length[node])
-        if length == 0:
-            return state
         most = closed + sum(moved.shape)
+        if length == 0 or most < 2:
+            return state
         _check_size(most <= MOST_LINEAGES)
         if node not in self.survivors or len(self.survivors[node]) <= most:
             histories = self.log_histories[: most + 1]

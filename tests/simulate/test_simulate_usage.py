@@ -70,7 +70,7 @@ def test_gene_trees_are_ultrametric_in_an_ultrametric_tree_and_in_one_without_ti
         for built, parsed in zip(genes, read, strict=True):
             assert built.is_rooted and built.length() == pytest.approx(parsed.length())
             assert np.ptp(built.calc_node_root_distances()) < 1e-9
-    assert genes[-1].taxon_namespace is genes[0].taxon_namespace
+    assert genes[-1].taxon_namespace is genes[:2][1].taxon_namespace
 
 
 @pytest.mark.parametrize("placement", ["proportional", "one-per-gene"])

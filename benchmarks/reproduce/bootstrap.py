@@ -1,0 +1,51 @@
+"""The local-PP paper's Figure 5: local posteriors beside the site-only bootstrap."""
+
+from collections import Counter
+
+import numpy as np
+from estimated import RATE
+from models import astral_support, distance, mean_branches, tree_file, yule_species
+from sequences import alignment, distance_trees
+
+import dendropy_quartet as dq
+from dendropy_quartet.api.inputs import load_tree
+from dendropy_quartet.core.topology import split_key
+from dendropy_quartet.evaluate.accuracy import judged, with_alternatives
+
+#: That of the paper's avian data.
+DISCORDANCE = 0.47
+
+
+def posterior_and_bootstrap(taxa, mean_branch, genes, sites, replicates, seed):
+    """Score each branch of the ASTRAL tree, and its two alternatives, in both ways."""
+    rng = np.random.default_rng(seed)
+    species = yule_species(taxa, mean_branch, seed)
+    true = list(dq.simulate_gene_trees(tree_file(species), genes, seed=seed))
+    trees = [distance_trees(alignment(gene, sites, RATE, rng), replicates, rng) for gene in true]
+    best = dq.read_loci(tree_file("\n".join(own[0] for own in trees)))
+    support = astral_support(best)
+    bootstrap = dq.bootstrap_support(
+        best,
+        tree=support.to_tree(),
+        gene_bootstraps=[tree_file("\n".join(own[1:])) for own in trees],
+        replicates=replicates,
+        keep=True,
+        threads=1,
+    )
+    seen = Counter(split for tree in bootstrap.trees() for split in load_tree(tree).tree.splits())
+    table = support._table
+    posteriors = with_alternatives(table.groups, table.columns)
+    shares = [(mask, seen[split_key(mask, table.everyone)] / replicates) for mask, _ in posteriors]
+    result = {"gene_error": distance(true[:25], (tree_file(own[0]) for own in trees))}
+    for name, scored in (("posterior", posteriors), ("bootstrap", shares)):
+        accuracy = judged(load_tree(tree_file(species)).tree, best.taxa, scored)
+        result[name] = [accuracy.support.tolist(), accuracy.correct.tolist()]
+    return result
+
+
+def run(runner):
+    taxa, genes, replicates, sets = (10, 30, 10, 2) if runner.quick else (24, 200, 50, 12)
+    (mean,) = mean_branches(runner, [DISCORDANCE], taxa)
+    design = {"taxa": taxa, "mean_branch": mean, "genes": genes, "replicates": replicates}
+    tasks = [design | {"sites": n, "seed": seed} for seed in range(sets) for n in (100, 400)]
+    return runner.map(posterior_and_bootstrap, tasks)
