@@ -29,7 +29,8 @@ _SHEET_RATIO = 200
 
 def _delimiter(data: bytes) -> str:
     """Choose the mark that parts the most states."""
-    lines = [line[:4000].decode(errors="ignore") for _, line in islice(lines_of(data), 120)]
+    content = (line for _, line in lines_of(data) if not line.startswith(b"#"))
+    lines = [line[:4000].decode(errors="ignore") for line in islice(content, 120)]
 
     def states(mark: str) -> int:
         cells = Counter(cell.strip('" ') for line in lines for cell in line.split(mark))

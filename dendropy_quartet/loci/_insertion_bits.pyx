@@ -22,7 +22,9 @@ cdef extern from "insertion_bits.h" nogil:
 LONGEST_RUN = RUN_WORDS
 
 
-def quartets(const uint64_t[:, :, ::1] bits, const int64_t[:, ::1] runs, const int32_t[:, ::1] asks):
+def quartets(
+    const uint64_t[:, :, ::1] bits, const int64_t[:, ::1] runs, const int32_t[:, ::1] asks
+):
     """Count the topologies of a, b, c, d for each (first a, stop, b, c, d) and each of its a."""
     cdef Py_ssize_t run, ask, row
     result = np.zeros((np.diff(asks[:, :2]).sum(), 3))

@@ -22,7 +22,8 @@ static inline double lane_sum(const double *values, const double *weights) {
     double part[8] = {0};
     for (int i = 0; i < LANES; i += 8)
         for (int j = 0; j < 8; j++) part[j] += values[i + j] * weights[i + j];
-    return ((part[0] + part[4]) + (part[1] + part[5])) + ((part[2] + part[6]) + (part[3] + part[7]));
+    return ((part[0] + part[4]) + (part[1] + part[5])) +
+           ((part[2] + part[6]) + (part[3] + part[7]));
 }
 
 static inline void spread(int32_t *lanes, uint64_t word) {

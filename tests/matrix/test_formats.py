@@ -143,6 +143,7 @@ SAME = {
     "csv title and footnote": "Table S2. Insertions, by taxon\n\n"
     + table()
     + "\nNote: 1 = present\n",
+    "tsv after comments": "##contig=1\n" * 200 + "#" + table("\t", turned=True),
     "csv padded title": "Insertions" + "," * 12 + "\n" + table(),
     "csv trailing commas": table().replace("\n", ",,\n"),
     "csv floats": table().replace(",1", ",1.0").replace(",0", ",0.0"),
