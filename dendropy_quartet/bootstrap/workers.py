@@ -97,12 +97,14 @@ def _until(stopped: Any) -> Work:
 
 
 def _plainly(task: Task, work: Work, number: int, loci: Loci) -> tuple[Topology, Counter[str]]:
+    # A task that was still queued when the run stopped gives up here.
+    work.report(_STAGE, 0, 1)
     return task(number, loci, work), Counter()
 
 
 def _in_process(task: Task, number: int, loci: Loci) -> tuple[Topology, Counter[str]]:
     with _heard() as texts:
-        return task(number, loci, _until(_stopped)), texts
+        return _plainly(task, _until(_stopped), number, loci)[0], texts
 
 
 class _Flag:

@@ -26,6 +26,8 @@ _FILE_SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "savefig.bbox": "standard",
     "savefig.facecolor": "white",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
 }
 _MARGIN = 8.0
 #: A PNG has the first resolution, or as little as the second to keep within the pixels.
@@ -110,7 +112,7 @@ def save(drawn: Drawing, path: Path) -> None:
 
     with rc_context(_FILE_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        figure = Figure(layout="none")
+        figure = Figure()
         _fill(figure, drawn)
         dpi = min(_DPI, max(_LEAST_DPI, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5))
         # The default compression of a PNG takes longer than drawing it, and saves little.

@@ -116,7 +116,7 @@ class Page:
     def marks(self, points: Sequence[Point], size: float, style: dict[str, Any]) -> None:
         """Put markers on points, or a line through them, in the style of a legend's entry."""
         widths = {"markersize": size, "linewidth": 0.9, "markeredgewidth": 0.7}
-        scaled = {name: value * self.zoom for name, value in widths.items()}
+        scaled: dict[str, Any] = {name: value * self.zoom for name, value in widths.items()}
         x, y = [point[0] for point in points], [point[1] for point in points]
         self.ax.plot(x, y, scalex=False, scaley=False, clip_on=False, **scaled | style)
 

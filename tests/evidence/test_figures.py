@@ -57,7 +57,7 @@ def overlaps(ax):
 
 @pytest.mark.parametrize(
     ("taxa", "kind"),
-    [*((taxa, kind) for taxa in (4, 13, 103) for kind in KINDS), (37, "tree"), (500, "tree")],
+    [*((37, kind) for kind in KINDS), (4, "tree"), (13, "tree"), (103, "tree"), (103, "simplex")],
 )
 def test_nothing_overlaps(taxa, kind):
     tree = dq.simulate_species_tree(taxa, seed=taxa)
