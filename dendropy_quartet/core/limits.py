@@ -8,3 +8,6 @@ MAX_LABEL = 10_000
 MAX_NESTING = 200_000
 #: Bytes that one compressed file may unpack to.
 MAX_UNPACKED = 4 * 2**30
+#: A file may always unpack to this much, but to more only at up to `MAX_RATIO` times its size.
+FREE_UNPACKED = 2**28
+MAX_RATIO = 300

@@ -22,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BLOCK = 1 << 24
+_BLOCK = 1 << 20
 
 
 def source_name(path: Path) -> str:
@@ -57,19 +57,22 @@ def read_bytes(path: Path) -> bytes:
 def _unpack(data: bytes, packer: str, name: str) -> bytes:
     module = importlib.import_module(packer)
     faults = (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError))
+    most = min(max(limits.FREE_UNPACKED, limits.MAX_RATIO * len(data)), limits.MAX_UNPACKED)
     try:
         with module.open(io.BytesIO(data)) as file:
-            # Measure before keeping anything, so that a tiny file cannot fill the memory.
-            size = 0
+            blocks, size = [], 0
             while block := file.read(_BLOCK):
-                if not size and len(block) < _BLOCK:
-                    return bytes(block)
                 size += len(block)
-                if size > limits.MAX_UNPACKED:
+                if size > most:
                     raise InputError(
-                        f"{name} unpacks to more than {limits.MAX_UNPACKED:,} bytes, "
-                        "the limit for a compressed file; unpack it yourself if it is real data"
+                        f"{name} unpacks to more than {most:,} bytes, the limit for a "
+                        "compressed file of its size; unpack it yourself if it is real data"
                     )
+                # A large file is measured before it is kept, so that it cannot fill the memory.
+                blocks += [block] * (size <= limits.FREE_UNPACKED)
+            if size <= limits.FREE_UNPACKED:
+                return b"".join(blocks)
+            blocks.clear()
             file.seek(0)
             return bytes(file.read(size))
     except faults as error:

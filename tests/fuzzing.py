@@ -1,0 +1,65 @@
+"""What the quick seeded fuzz test and the atheris run share: seeds, and what to do with bytes."""
+
+import gzip
+import io
+import warnings
+from contextlib import suppress
+
+import dendropy_quartet as dq
+from dendropy_quartet.io.tree_writers import quoted
+
+_GENES = b"((a:1,b:1e-3)90/80:0.1[&prob=0.9],'c''s',(d,e)[7]);\n((a,d)5/9,b,'c''s',(e));\n"
+SEEDS = [
+    _GENES,
+    gzip.compress(_GENES, mtime=0),
+    _GENES.decode().encode("utf-16"),
+    b"((a,b)0.9,(c,(d,e)0.1)1);",
+    b"#NEXUS\nbegin taxa; taxlabels a b c d; end; begin trees; translate 1 a, 2 'b c';\n"
+    b"tree t = [&U] ((1,2),3,4); end;",
+    b'#NEXUS\nbegin data; dimensions ntax=4 nchar=4; format symbols="01" missing=? matchchar=.'
+    b" interleave;\nmatrix\na 11\nb .0\nc 0{01}\nd 01\n\na 10\nb 1?\nc 01\nd 01\n;end;",
+    b"#NEXUS\nbegin data; dimensions ntax=4 nchar=2; format transpose; taxlabels a b c d;\n"
+    b"matrix\nx 1100\ny 1010\n;end;",
+    b"4 3\na         110\nb         1?1\nc         011\nd         000\n",
+    b">a\n110\n>b\n1-1\n>c\n011\n>d\n000\n",
+    b"title\nlocus,chr,a,b,c,d\nL1,2,1,1,0,0\nL2,X,+,NA,1,0\nL3,3,1,0,1,0\n",
+    b"A:a,b\nC 2 c d\ne\tE\n",
+]
+
+
+def _score(data, **options):
+    loci = dq.read_loci(io.BytesIO(data), **options)
+    first, *others = map(quoted, loci.taxa[:40])
+    ladder = "(" * len(others) + first + "".join(f",{name})" for name in others) + ";"
+    dq.local_support(io.StringIO(ladder), loci, threads=1).write_tree(io.StringIO())
+    dq.quartet_score(io.StringIO(ladder), loci, normalised=True, threads=1)
+
+
+def _as_species_tree(data):
+    support = dq.local_support(io.BytesIO(data), io.BytesIO(_GENES), threads=1)
+    support.write_tree(io.StringIO(), format="nexus")
+    support.summary()
+
+
+def _as_map(data, scratch):
+    (scratch / "map").write_bytes(data)
+    dq.read_loci(io.BytesIO(_GENES), species_map=scratch / "map")
+
+
+def feed(data, scratch):
+    """Give bytes to every reader, and return how many took them. Only our own errors may result."""
+    jobs = [
+        lambda: _score(data, repeats_are_individuals=True),
+        lambda: _score(data, collapse_below=0.5),
+        lambda: _score(data, kind="insertions"),
+        lambda: _as_species_tree(data),
+        lambda: _as_map(data, scratch),
+    ]
+    accepted = 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dq.QuartetWarning)
+        for job in jobs:
+            with suppress(dq.QuartetError):
+                job()
+                accepted += 1
+    return accepted
