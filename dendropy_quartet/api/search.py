@@ -68,7 +68,7 @@ def astral_tree(
     extra_trees
         Trees whose clusters the search tries as well.
     effort
-        Multiplies the number of starts, and of fruitless rounds before the search stops.
+        The search ends when ``effort + 1`` independent climbs agree, or after ``8 * effort``.
     exact
         Whether to try every cluster: by default up to 16 taxa, and at most 22.
     seed

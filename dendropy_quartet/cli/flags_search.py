@@ -28,7 +28,7 @@ OPTIONS = [
         "--effort",
         _ASTRAL,
         "effort",
-        {"metavar": "N", "type": int, "help": "search about N times as long (default: 1)"},
+        {"metavar": "N", "type": int, "help": "run until N + 1 climbs agree (default: 1)"},
     ),
     MethodOption(
         "--exact",

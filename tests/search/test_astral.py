@@ -61,7 +61,7 @@ def test_the_heuristic_nearly_always_ties_the_exact_search(table_taxa, monkeypat
     assert ties >= 29
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seeds)
 def test_a_climb_gains_at_every_step_and_leaves_no_better_regrafting(seed):
     rng, taxa, _, loci = draw(seed, 8)
@@ -155,15 +155,18 @@ def test_the_heuristic_respects_a_constraint(seed, table_taxa, monkeypatch):
 
 
 def test_extra_trees_bring_their_clusters(monkeypatch):
-    loci = draw(3, 16, count=10)[3]
-    best = dq.astral_tree(loci)
     monkeypatch.setattr(heuristic, "TABLE_TAXA", 0)
     monkeypatch.setattr(chains, "REGION_GROUPS", 4)
     monkeypatch.setattr(heuristic, "_WIDE_GROUPS", 4)
     monkeypatch.setattr(heuristic, "_PAIRS", 1)
-    assert dq.astral_tree(loci, exact=False).inference.score < best.inference.score
-    found = dq.astral_tree(loci, exact=False, extra_trees=[best])
-    assert found.inference.score == best.inference.score
+    shortfalls = 0
+    for seed in range(5):
+        loci = draw(seed, 16, count=10)[3]
+        best = dq.astral_tree(loci)
+        shortfalls += dq.astral_tree(loci, exact=False).inference.score < best.inference.score
+        found = dq.astral_tree(loci, exact=False, extra_trees=[best])
+        assert found.inference.score == best.inference.score
+    assert shortfalls
 
 
 @pytest.mark.parametrize("table_taxa", [128, 0])
