@@ -9,6 +9,8 @@ from setuptools import Extension, setup
 # No -march flag: core/simd.h picks wider instructions at run time. Fused
 # multiply-add stays off so that every processor rounds alike.
 FLAGS = [] if os.name == "nt" else ["-O3", "-g0", "-ffp-contract=off"]
+# Unlike CFLAGS, these come last and so win; the sanitizer build uses them.
+FLAGS += os.environ.get("DENDROPY_QUARTET_FLAGS", "").split()
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
