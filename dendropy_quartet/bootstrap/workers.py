@@ -6,6 +6,7 @@ So the command, which owns its process, starts processes; a library call starts 
 
 from __future__ import annotations
 
+import _thread
 import os
 import signal
 import sys
@@ -103,8 +104,14 @@ def _plainly(task: Task, work: Work, number: int, loci: Loci) -> tuple[Topology,
 
 
 def _in_process(task: Task, number: int, loci: Loci) -> tuple[Topology, Counter[str]]:
-    with _heard() as texts:
-        return _plainly(task, _until(_stopped), number, loci)[0], texts
+    work = _until(_stopped)
+    # Outside a task, a signal could cut a message to the parent in half.
+    signal.signal(signal.SIGINT, lambda *_: work.report(_STAGE, 0, 1))
+    try:
+        with _heard() as texts:
+            return _plainly(task, work, number, loci)[0], texts
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 class _Flag:
@@ -132,13 +139,16 @@ def _process_pool(size: int) -> tuple[Executor, Any]:
 
 
 def _start_process(stopped: _Flag) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+    """Stop a task when the parent says so, and do not outlive the parent."""
     import multiprocessing
 
     def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        parent = multiprocessing.parent_process()
+        while parent and parent.is_alive():
+            parent.join(0.2)
+            if stopped.is_set():
+                _thread.interrupt_main()
+        os._exit(1)
 
     global _stopped
     _stopped = stopped

@@ -103,6 +103,8 @@ class Simplex:
         lines = np.concatenate([np.linspace(start, end, 150) for start, end in ends])
         # Boxes, as a centre and half of the width and height.
         taken = np.vstack([_boxes(points[self.known], 0.75 * _MARKER), _boxes(lines, 0.8)])
+        # A label right beside another named point would leave no way out from it.
+        taken = np.vstack([taken, _boxes(points[self.named], 1.3 * _MARKER)])
         labels = np.zeros((0, 4))
         crowded = []
         for row in self.named:
@@ -137,7 +139,7 @@ def _places(
     point: Floats, size: Floats, corners: Floats, width: float
 ) -> Iterator[tuple[Floats, Floats]]:
     """Yield places for a label, nearest first, each with the points of a line that leads there."""
-    turns = np.radians([0, 20, -20, 40, -40, 65, -65, 180, 160, 200, 130, 230])
+    turns = np.radians(sorted(range(-165, 181, 15), key=abs))
     ring = np.column_stack([np.cos(turns) * (1 if point[0] >= width / 2 else -1), np.sin(turns)])
     for gap in np.arange(1.6 * _MARKER, width / 3, 5):
         for way in ring:
