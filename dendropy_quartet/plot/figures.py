@@ -26,6 +26,8 @@ _FILE_SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "savefig.bbox": "standard",
     "savefig.facecolor": "white",
+    # Fitting letters to pixels is slow, and does not show at these resolutions.
+    "text.hinting": "no_hinting",
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
 }
