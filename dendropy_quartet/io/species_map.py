@@ -4,9 +4,10 @@ import csv
 import re
 from dataclasses import dataclass
 
-from dendropy_quartet.core.errors import InputError
+from dendropy_quartet.core.errors import InputError, warn
 from dendropy_quartet.io.text import Path, read_text, source_name
 
+_SEPARATORS = "\t;,"
 _NAME = r"'(?:[^']|'')*'|\"[^\"]*\""
 _SPECIES_FIRST = re.compile(rf"\s*({_NAME}|[^:\t]+?)\s*:(.*)")
 _BETWEEN_COMMAS = re.compile(rf"\s*({_NAME}|[^,;\t]+)")
@@ -22,6 +23,8 @@ class Entry:
     place: str
     #: Whether it comes from a two-column row, whose columns may be the other way round.
     from_table: bool = False
+    #: Whether that row has further columns.
+    wide: bool = False
 
 
 def read_species_map(path: Path) -> list[Entry]:
@@ -46,6 +49,8 @@ def read_species_map(path: Path) -> list[Entry]:
         entries += found
     if not entries:
         raise InputError(f"the species map {name} is empty")
+    if wide := next((entry for entry in entries[1:] if entry.wide), None):
+        warn(f"{wide.place}: read the first two columns, {wide.individual!r} and {wide.species!r}")
     return entries
 
 
@@ -53,11 +58,15 @@ def _entries(line: str, place: str) -> list[Entry]:
     if match := _SPECIES_FIRST.fullmatch(line):
         individuals = map(_unquoted, _BETWEEN_COMMAS.findall(match[2]))
         return [Entry(name, _unquoted(match[1]), place) for name in individuals if name]
-    fields = _fields(line.strip().rstrip(" \t,;"))
+    fields = _fields(line.strip(" \t,;"))
+    if len(fields) < 2 or not all(fields[:2]):
+        return []
     if len(fields) == 2:
         return [Entry(fields[0], fields[1], place, from_table=True)]
-    if len(fields) < 2 or not fields[1].isdecimal():
-        return []
+    if not fields[1].isdecimal():
+        # Where only blanks divide the words, a third may be part of a name.
+        in_columns = any(separator in line.strip() for separator in _SEPARATORS)
+        return [Entry(fields[0], fields[1], place, from_table=True, wide=True)] * in_columns
     if fields[1].lstrip("0") != str(len(fields) - 2):
         raise InputError(
             f"{place}: {fields[0]!r} is said to have {fields[1]} individuals, "
@@ -67,13 +76,17 @@ def _entries(line: str, place: str) -> list[Entry]:
 
 
 def _fields(line: str) -> list[str]:
-    for separator in "\t;,":
+    for separator in _SEPARATORS:
         if separator in re.sub(_NAME, "", line):
             try:
                 cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
             except csv.Error:
                 return []
-            return [_unquoted(cell) for cell in cells if cell.strip()]
+            cells = [_unquoted(cell) for cell in cells]
+            # Tabs may be doubled to align two columns; in a wider table a gap is an empty cell.
+            return (
+                [cell for cell in cells if cell] if cells[1:-1] == [""] * len(cells[2:]) else cells
+            )
     return [_unquoted(word) for word in _BETWEEN_BLANKS.findall(line)]
 
 

@@ -35,6 +35,12 @@ def test_files(form, tmp_path):
     check(tmp_path / "map")
 
 
+def test_further_columns_are_passed_over_with_a_warning(tmp_path):
+    (tmp_path / "map").write_text("".join(f"{i},{s},Oslo,2020\n" for i, s in PAIRS.items()))
+    with pytest.warns(dq.QuartetWarning, match="first two columns, 'e2' and 'Elk'"):
+        check(tmp_path / "map")
+
+
 def test_python_forms():
     check(PAIRS)
     check(PAIRS.get)
@@ -48,6 +54,7 @@ def test_python_forms():
         ("Elk:e1\nYak:y1\nOwl:o1\nEmu:m1", "lacks 1 label: 'e2'"),
         ("Elk 3 e1 e2\n", "line 1: 'Elk' is said to have 3 individuals, but 2 follow"),
         ("e1\tElk\ne2\n", "line 2: cannot read 'e2'"),
+        ("e1,Elk,Oslo,2020\ne2,,Oslo,2020", "line 2: cannot read"),
         ("\n", "is empty"),
     ],
 )
