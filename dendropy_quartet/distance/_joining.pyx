@@ -171,6 +171,7 @@ cdef class Incomplete(_Joiner):
     The candidates have the best NJ criterion over the clusters whose distances to both
     are known. The winner has the greatest share of quartets that agree with it; then
     the most such quartets; then fills the most holes; then has the best criterion.
+    Once no hole is left, the criterion alone decides, as in NJ.
     """
 
     # For y < x: the clusters i with known d[x, i] and d[y, i], and the sum of those distances.
@@ -191,11 +192,13 @@ cdef class Incomplete(_Joiner):
         cdef Pair pairs[CANDIDATES]
         cdef double scores[CANDIDATES]
         cdef Py_ssize_t x, y, found = 0, place, winner = 0, filled, most_filled = -1
+        cdef bint holes = False
         cdef int64_t agree, known, most_known = 0
         cdef double score, share, best = -1
         for x in range(self.m):
             for y in range(x):
                 if isnan(self.d[x, y]):
+                    holes = True
                     continue
                 score = -INFINITY
                 if self.shared[x, y] > 2:
@@ -207,7 +210,7 @@ cdef class Incomplete(_Joiner):
                         scores[place], pairs[place] = scores[place - 1], pairs[place - 1]
                         place -= 1
                     scores[place], pairs[place] = score, Pair(y, x)
-        for place in range(found):
+        for place in range(found if holes else 0):
             filled = self.tally(pairs[place], &agree, &known)
             share = agree / <double>max(known, 1)
             if share > best or share == best and (

@@ -37,7 +37,7 @@ class _Tree:
         self.upper: list[int] = []
         self.parent: list[int] = []
         stack = [(neighbours[0][0], 0, -1)]
-        while stack:
+        while stack and len(self.lower) < len(neighbours):
             node, above, branch = stack.pop()
             for other in neighbours[node]:
                 if other != above:
@@ -64,31 +64,23 @@ class _Tree:
         lower[lower > len(self.neighbours) // 2] = -1
         return averages.load(np.array(self.parent, dtype=np.int32), lower)
 
-    def _ends(self, heading: int) -> tuple[int, int, int]:
-        """Return the nodes that a heading leaves and reaches, and the branch above the latter."""
-        branch = heading // 2
-        if heading % 2:
-            return self.lower[branch], self.upper[branch], self.parent[branch]
-        return self.upper[branch], self.lower[branch], branch
+    def _ends(self, heading: int) -> tuple[int, int]:
+        """Return the nodes that a heading leaves and reaches."""
+        branch, upwards = divmod(heading, 2)
+        ends = self.upper[branch], self.lower[branch]
+        return ends[upwards], ends[1 - upwards]
 
-    def independent(self, headings: list[int], targets: list[int]) -> Iterator[_Move]:
-        """Yield those of the moves whose paths do not touch the path of an earlier one."""
+    def apart(self, headings: list[int], targets: list[int]) -> Iterator[_Move]:
+        """Yield those of the moves that start and end away from every earlier one."""
         taken: set[int] = set()
         for heading, target in zip(headings, targets, strict=True):
-            carried, node, one = self._ends(heading)
-            beyond, near, other = self._ends(target ^ 1)
-            if node in taken or near in taken:
-                continue
-            path = [self.lower[one], self.lower[other]]
-            while one != other:
-                one, other = self.parent[max(one, other)], min(one, other)
-                path.append(self.lower[one])
-            if taken.isdisjoint(path):
-                taken.update(touched for step in path for touched in self.neighbours[step])
-                yield _Move(node, carried, (near, beyond))
+            (carried, node), branch = self._ends(heading), self._ends(target)
+            if taken.isdisjoint((node, *branch)):
+                taken.update([node], *(self.neighbours[end] for end in (node, *branch)))
+                yield _Move(node, carried, branch)
 
-    def after(self, moves: list[_Move]) -> _Tree:
-        """Return the tree that independent moves lead to."""
+    def after(self, moves: list[_Move]) -> _Tree | None:
+        """Make moves that are apart; return None if together they put a subtree inside itself."""
         neighbours = [around.copy() for around in self.neighbours]
         for node, carried, (near, beyond) in moves:
             one, other = (end for end in neighbours[node] if end != carried)
@@ -101,7 +93,8 @@ class _Tree:
             for end, old, new in changes:
                 neighbours[end][neighbours[end].index(old)] = new
             neighbours[node] = [carried, near, beyond]
-        return _Tree(neighbours)
+        tree = _Tree(neighbours)
+        return tree if len(tree.lower) == len(set(tree.lower)) == len(self.lower) else None
 
 
 def _best_moves(tree: _Tree, averages: Averages, far: bool, least_gain: float) -> list[_Move]:
@@ -109,7 +102,7 @@ def _best_moves(tree: _Tree, averages: Averages, far: bool, least_gain: float) -
     parts = [averages.best_moves(*span, far) for span in spans(headings, 10**8 // headings)]
     changes, targets = (np.concatenate(column) for column in zip(*parts, strict=True))
     order = np.argsort(changes, kind="stable")[: np.count_nonzero(changes < -least_gain)]
-    return list(tree.independent(order.tolist(), targets[order].tolist()))
+    return list(tree.apart(order.tolist(), targets[order].tolist()))
 
 
 def shortened(distances: Floats, parent: Indices, *, spr: bool) -> tuple[Indices, Floats]:
@@ -121,8 +114,8 @@ def shortened(distances: Floats, parent: Indices, *, spr: bool) -> tuple[Indices
         moves = _best_moves(tree, averages, far, least_gain)
         while moves:
             trial = tree.after(moves)
-            trial_lengths = trial.measured(averages)
-            if len(moves) == 1 or trial_lengths.sum() < lengths.sum() - least_gain:
+            trial_lengths = trial.measured(averages) if trial else lengths
+            if trial and (len(moves) == 1 or trial_lengths.sum() < lengths.sum() - least_gain):
                 tree, lengths = trial, trial_lengths
                 moves = _best_moves(tree, averages, far, least_gain)
             else:

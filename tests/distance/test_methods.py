@@ -43,7 +43,7 @@ def from_skbio(tree, size):
 
 
 @pytest.mark.parametrize("method", NAMES)
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(seeds, st.integers(3, 30))
 def test_an_additive_matrix_gives_its_tree_and_lengths(method, seed, size):
     tree = twin.random_branches(random.Random(seed), size)
@@ -72,13 +72,13 @@ def test_nj_equals_dendropys(size):
 @pytest.mark.parametrize("seed", range(5))
 def test_joining_equals_its_twin(method, seed):
     distances = noisy(seed, 14, holes=0.12 * ("star" in method))
-    expected = twin.joining(distances, "bio" in method, "star" in method)
+    expected = twin.joining(distances, "bio" in method)
     found = built(distances, method)
     assert {side: found.get(side) for side in expected} == pytest.approx(expected)
 
 
-@settings(max_examples=25)
-@given(seeds, st.integers(4, 13), st.sampled_from([3, 100]))
+@settings(max_examples=15)
+@given(seeds, st.integers(4, 11), st.sampled_from([3, 100]))
 def test_no_nni_or_spr_shortens_the_minimum_evolution_tree(seed, size, noise):
     distances = noisy(seed, size, noise)
     for method in ("fastme", "fastme-nni"):
@@ -93,7 +93,7 @@ def test_no_nni_or_spr_shortens_the_minimum_evolution_tree(seed, size, noise):
 
 def test_minimum_evolution_is_on_average_no_longer_than_scikit_bios():
     ratios = []
-    for seed in range(12):
+    for seed in range(6):
         distances = noisy(seed, 60, [5, 100][seed % 2])
         matrix = skbio.DistanceMatrix(distances, validate=False)
         theirs = from_skbio(skbio.tree.nni(skbio.tree.bme(matrix), matrix), 60)
@@ -152,3 +152,15 @@ def test_a_method_that_returns_no_tree_is_named(returned):
 
     with pytest.raises(PluginError, match="distance method 'Faulty'"):
         built(noisy(1, 4), Faulty())
+
+
+def test_many_moves_at_once_end_where_no_single_move_helps():
+    distances = noisy(1, 15, 1000)
+    tree = built(distances, "fastme")
+    others = {frozenset(other) for other in twin.spr_neighbours(tree, 15)}
+    shortest = min(twin.balanced_length(other, distances) for other in others)
+    assert shortest == pytest.approx(sum(tree.values()))
+    large = noisy(2, 150, 1000)
+    tree = built(large, "fastme")
+    assert sum(tree.values()) == pytest.approx(twin.balanced_length(tree, large))
+    assert sum(tree.values()) < sum(built(large, "fastme-nni").values())

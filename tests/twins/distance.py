@@ -1,6 +1,7 @@
 """Distances and distance trees, computed the plain way."""
 
 from itertools import combinations
+from math import comb
 
 import numpy as np
 
@@ -101,7 +102,7 @@ def spr_neighbours(sides, size):
             yield {everyone - side if 0 in side else side for side in grown}
 
 
-def joining(distances, weighted, star=False):
+def joining(distances, weighted):
     """NJ or BIONJ, or their forms for holes, with every sum taken afresh at every step."""
     size = len(distances)
     live = [frozenset([taxon]) for taxon in range(size)]
@@ -131,7 +132,7 @@ def joining(distances, weighted, star=False):
 
     while len(live) > 4:
         pairs = sorted((p for p in combinations(live, 2) if p in d), key=criterion, reverse=True)
-        x, y = max(pairs[:15], key=quartets) if star else pairs[0]
+        x, y = max(pairs[:15], key=quartets) if len(pairs) < comb(len(live), 2) else pairs[0]
         both, share = shared(x, y), 0.5
         tree[x] = (d[x, y] + np.mean([d[x, i] - d[y, i] for i in both])) / 2
         tree[y] = d[x, y] - tree[x]
