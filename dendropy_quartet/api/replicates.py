@@ -27,6 +27,7 @@ from dendropy_quartet.core.labelled import LabelledTree
 from dendropy_quartet.core.taxa import find_taxa, match_names
 from dendropy_quartet.core.topology import Topology
 from dendropy_quartet.core.work import Work
+from dendropy_quartet.hooks.travel import with_parts
 from dendropy_quartet.io.text import Path
 from dendropy_quartet.loci.base import Loci
 from dendropy_quartet.loci.genes import GeneTrees
@@ -125,7 +126,8 @@ def bootstrapped(
 
         draws = sites.draws(design, first, loci.taxa, taxon_of) if sites else repeat(loci)
         numbers = range(first, design.replicates)
-        task = partial(replicate_tree, partial(method.replicate, outgroup, loci.taxa), design)
+        one = partial(replicate_tree, partial(method.replicate, outgroup, loci.taxa), design)
+        task = with_parts(one, [method.name, *method.options.values()])
         run_replicates(task, numbers, draws, journal.add, work, processes=request.processes)
 
         table = with_bootstrap(table, journal.trees(design.replicates))
