@@ -1,11 +1,37 @@
-"""The ``plugins`` command."""
+"""The ``plugins`` command, and what other commands do about the parts that their flags name."""
 
 import argparse
 import sys
+from contextlib import redirect_stdout
 
 from dendropy_quartet.core.errors import warn
-from dendropy_quartet.hooks.registry import all_parts
+from dendropy_quartet.hooks.registry import KINDS, all_parts, is_ours, name_clash
 from dendropy_quartet.io.tables import row_line
+
+#: The kind of part that each flag may name.
+PART_FLAGS = {
+    "prior": "prior",
+    "length": "length estimator",
+    "estimator": "quartet estimator",
+    "aggregator": "aggregator",
+    "distance_method": "distance method",
+    "method": "parsimony criterion",
+    "methods": "parsimony criterion",
+    "criterion": "parsimony criterion",
+    "supertree": "supertree method",
+}
+
+
+def warn_of_taken_names(args: argparse.Namespace) -> None:
+    """Warn where a flag names a built-in part, and the user may have meant a plugin's."""
+    for flag, kind in PART_FLAGS.items():
+        names = str(getattr(args, flag, None) or "").replace(",", " ").split()
+        for name in sorted({*names} - {*KINDS[kind].reserved}):
+            # What a plugin prints as it loads must not end up in a tree file.
+            with redirect_stdout(sys.stderr):
+                clash = name_clash(kind, name)
+            if clash and is_ours(kind, name):
+                warn(clash)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Write the kind, name and origin of each part, and warn of each broken plugin."""
-    catalogue = all_parts()
+    with redirect_stdout(sys.stderr):
+        catalogue = all_parts()
     sys.stdout.writelines(row_line([p.kind, p.name, p.origin]) for p in catalogue.parts)
     for fault in catalogue.faults:
         warn(fault)

@@ -10,7 +10,7 @@ from dendropy_quartet.cli import options
 from dendropy_quartet.cli.flags_parsimony import GENE_ROOTS
 from dendropy_quartet.core.errors import InputError
 from dendropy_quartet.core.topology import Topology
-from dendropy_quartet.hooks.registry import find_part
+from dendropy_quartet.hooks.registry import named_part
 from dendropy_quartet.io.output import write_text
 from dendropy_quartet.io.tables import row_line
 from dendropy_quartet.loci.base import Loci
@@ -40,10 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _check(args: argparse.Namespace) -> None:
     if args.criterion not in ("quartet", "mdc"):
-        try:
-            find_part("parsimony criterion", args.criterion)
-        except InputError as error:
-            raise InputError(f"{error}; or quartet or mdc") from None
+        named_part("parsimony criterion", args.criterion, "parsimony criterion", ("quartet", "mdc"))
     elif args.table:
         raise InputError(f"--table gives parsimony scores by column, and not {args.criterion}")
     if args.gene_roots and args.criterion != "mdc":
