@@ -34,14 +34,19 @@ def as_matrix(loci: Loci, method: str) -> InsertionMatrix:
     return loci
 
 
+def is_rooted(part: Part) -> bool:
+    """Tell whether a criterion's scores depend on the root."""
+    rooted = getattr(part.value, "rooted", None)
+    if not isinstance(rooted, bool):
+        raise broken(part, "must have an attribute 'rooted' that is True or False")
+    return rooted
+
+
 def criterion_for(loci: Loci, criterion: object) -> tuple[Part, InsertionMatrix]:
     """Find a criterion, and check that it can score these loci."""
     part = find_part("parsimony criterion", criterion)
     matrix = as_matrix(loci, f"{part.name} parsimony")
-    rooted = getattr(part.value, "rooted", None)
-    if not isinstance(rooted, bool):
-        raise broken(part, "must have an attribute 'rooted' that is True or False")
-    if rooted and not matrix._polarised:
+    if is_rooted(part) and not matrix._polarised:
         raise InputError(
             f"{part.name} parsimony must know which side of a split has the insertion, and "
             "single-split trees do not say; give the matrix itself, or use unordered"

@@ -13,7 +13,6 @@ from dendropy_quartet.core.taxa import members
 from dendropy_quartet.core.topology import Topology, split_key
 from dendropy_quartet.core.work import SERIAL
 from dendropy_quartet.hooks.calls import broken, call_part
-from dendropy_quartet.hooks.parsimony import SupertreeMethod
 from dendropy_quartet.hooks.registry import find_part
 from dendropy_quartet.parsimony.plan import Plan
 
@@ -171,7 +170,20 @@ class SuperFine:
         return Topology.from_clusters(merger.taxa, sides)
 
 
-def merge_trees(method: str | SupertreeMethod, trees: Sequence[Topology], seed: int) -> Topology:
+def _well_formed(tree: Topology) -> bool:
+    """Tell whether parents come before their children, and only leaves have taxa."""
+    arrays, parent, taxon = (tree.parent, tree.taxon, tree.length), tree.parent, tree.taxon
+    return bool(
+        all(isinstance(array, np.ndarray) and array.shape == (np.size(parent),) for array in arrays)
+        and parent.dtype.kind == taxon.dtype.kind == "i"
+        and parent[:1].tolist() == [-1]
+        and ((parent >= 0) & (parent < np.arange(len(parent))))[1:].all()
+        and ((taxon >= -1) & (taxon < len(tree.taxa))).all()
+        and (taxon[parent[1:]] < 0).all()
+    )
+
+
+def merge_trees(method: object, trees: Sequence[Topology], seed: int) -> Topology:
     """Run a supertree method by name or as an object, and check what it returns.
 
     The result's taxa are the names of all leaves, sorted.
@@ -183,6 +195,8 @@ def merge_trees(method: str | SupertreeMethod, trees: Sequence[Topology], seed: 
     merged = call_part(part, "merge", [tree.restricted(taxa) for tree in trees], seed)
     if not isinstance(merged, Topology):
         raise broken(part, f"returned {type(merged).__name__}, not a Topology")
+    if not _well_formed(merged):
+        raise broken(part, "returned a malformed Topology; build it with Topology.from_parents")
     if sorted(merged.leaf_names) != taxa:
         raise broken(part, "returned a tree that does not have each taxon exactly once")
     return merged.restricted(taxa).unrooted()
