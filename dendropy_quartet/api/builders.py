@@ -13,10 +13,10 @@ from dendropy_quartet.api.inputs import GivenTree, HostTree, host_of
 from dendropy_quartet.api.result import LocalSupport
 from dendropy_quartet.core.errors import InputError, listed, warn
 from dendropy_quartet.core.estimate import Estimate
-from dendropy_quartet.core.taxa import find_taxa, suggestion
+from dendropy_quartet.core.taxa import find_taxa
 from dendropy_quartet.core.topology import Topology, split_key
-from dendropy_quartet.core.work import Work
-from dendropy_quartet.hooks.registry import part_names
+from dendropy_quartet.core.work import Work, checked_seed
+from dendropy_quartet.hooks.registry import named_part
 from dendropy_quartet.loci.base import Loci
 from dendropy_quartet.support.settings import Settings
 from dendropy_quartet.support.table import SupportTable, support_table
@@ -88,12 +88,8 @@ def strict_consensus(estimate: Estimate) -> Topology:
 
 def check_method(method: str) -> None:
     """Refuse a name that is neither a builder nor a parsimony criterion."""
-    if method not in BUILDERS and method not in (criteria := part_names("parsimony criterion")):
-        names = [*BUILDERS, *criteria]
-        raise InputError(
-            f"no method is called {method!r}{suggestion(method, names)}; "
-            f"choose from {', '.join(names)}"
-        )
+    if method not in BUILDERS:
+        named_part("parsimony criterion", method, "method", BUILDERS)
 
 
 def build(
@@ -107,8 +103,7 @@ def build(
     """Run a builder, and root its trees on the outgroup."""
     if len(loci.taxa) < 4:
         raise InputError(f"a tree needs four or more taxa, and the loci have {listed(loci.taxa)}")
-    if not 0 <= seed < 2**63:
-        raise InputError(f"the seed must be 0 or more, and below 2**63, not {seed}")
+    seed = checked_seed(seed)
     positions = () if outgroup is None else tuple(find_taxa(outgroup, loci.taxa, "outgroup"))
     if len(positions) == len(loci.taxa):
         raise InputError("the outgroup holds every taxon; leave some for the ingroup")

@@ -107,7 +107,7 @@ def _items(data: Data) -> Iterator[Any]:
         yield data
     elif _is_file(data):
         yield read_file(data)
-    elif isinstance(data, Iterable) and not isinstance(data, bytes | Mapping | Loci):
+    elif isinstance(data, Iterable) and not isinstance(data, bytes | Mapping):
         for item in data:
             yield from _items(item)
     else:

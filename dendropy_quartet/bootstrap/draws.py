@@ -13,7 +13,7 @@ from dendropy_quartet.core.errors import InputError, QuartetError
 from dendropy_quartet.core.estimate import Estimate
 from dendropy_quartet.core.models import GENES
 from dendropy_quartet.core.topology import Topology
-from dendropy_quartet.core.work import Work
+from dendropy_quartet.core.work import Work, checked_seed
 from dendropy_quartet.loci.base import Loci
 
 Resampling: TypeAlias = Literal["genes", "sites", "genes-and-sites", "columns"]
@@ -41,8 +41,7 @@ class Design:
         """Fill in the default for these loci, and refuse what does not go with them."""
         if not isinstance(replicates, int | np.integer) or replicates < 1:
             raise InputError(f"the number of replicates must be 1 or more, not {replicates!r}")
-        if not 0 <= seed < 2**63:
-            raise InputError(f"the seed must be 0 or more, and below 2**63, not {seed}")
+        seed = checked_seed(seed)
         if resample not in (None, *RESAMPLINGS):
             raise InputError(f"cannot resample {resample!r}; choose from {', '.join(RESAMPLINGS)}")
         option = "--gene-bootstraps (gene_bootstraps)"

@@ -81,6 +81,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", QuartetWarning)
             warnings.showwarning = _show_warning
             args = build_parser(arguments[:1]).parse_args(arguments)
+            importlib.import_module("dendropy_quartet.cli.plugins").warn_of_taken_names(args)
             args.run(args)
             sys.stdout.flush()
     except QuartetError as error:

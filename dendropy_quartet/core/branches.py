@@ -21,8 +21,9 @@ class Branches:
         The tree, rooted at its centroid.
     around
         One row for each branch: the nodes of `tree` whose clades are the groups
-        A, B and C. A and B are siblings, and D is every other taxon. Counts come
-        in the order AB|CD, AC|BD, AD|BC.
+        A, B and C. A and B are the two children of one node, in that order, C is
+        a sibling of that node, and D is every other taxon. Counts come in the
+        order AB|CD, AC|BD, AD|BC.
     tips
         One row for each tip whose neighbour joins three branches: the tip, and
         the node whose clade is one of the two groups beside it.

@@ -44,6 +44,13 @@ class Progress(Protocol):
         """Report `done` steps of `total`; the stage ends when the two are equal."""
 
 
+def checked_seed(seed: int) -> int:
+    """Return a seed as a plain integer that every generator here accepts."""
+    if not hasattr(seed, "__index__") or not 0 <= seed < 2**63:
+        raise InputError(f"the seed must be 0 or more, whole, and below 2**63, not {seed!r}")
+    return int(seed)
+
+
 def available_cores() -> int:
     """Return the cores that this process may use, which a scheduler may have limited."""
     if hasattr(os, "sched_getaffinity"):

@@ -11,7 +11,7 @@ import numpy as np
 from dendropy_quartet.core.errors import InputError, listed
 from dendropy_quartet.core.taxa import members
 from dendropy_quartet.core.topology import Topology, split_key
-from dendropy_quartet.core.work import SERIAL
+from dendropy_quartet.core.work import SERIAL, checked_seed
 from dendropy_quartet.hooks.calls import broken, call_part
 from dendropy_quartet.hooks.registry import find_part
 from dendropy_quartet.parsimony.plan import Plan
@@ -189,8 +189,7 @@ def merge_trees(method: object, trees: Sequence[Topology], seed: int) -> Topolog
     The result's taxa are the names of all leaves, sorted.
     """
     part = find_part("supertree method", method)
-    if seed < 0:
-        raise InputError(f"the seed of a supertree must be 0 or more, not {seed}")
+    seed = checked_seed(seed)
     taxa = sorted({name for tree in trees for name in tree.leaf_names})
     merged = call_part(part, "merge", [tree.restricted(taxa) for tree in trees], seed)
     if not isinstance(merged, Topology):
