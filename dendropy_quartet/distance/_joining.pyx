@@ -5,7 +5,7 @@ methods share one reduction, and differ in how they choose the pair to join.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, NAN, isnan
+from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int32_t, int64_t
 
 import numpy as np
@@ -20,8 +20,12 @@ cdef struct Pair:
     Py_ssize_t x, y  # x < y
 
 
+cdef inline bint _hole(double value) noexcept nogil:
+    return value != value
+
+
 cdef inline double _mixed(double one, double other, double share) noexcept nogil:
-    return other if isnan(one) else one if isnan(other) else share * one + (1 - share) * other
+    return other if _hole(one) else one if _hole(other) else share * one + (1 - share) * other
 
 
 cdef class _Joiner:
@@ -66,7 +70,7 @@ cdef class _Joiner:
         cdef Py_ssize_t x = pair.x, y = pair.y, last = self.m - 1, i, shared = 0
         cdef double lead = 0, spread = 0, share = 0.5, between = self.variance[x, y], to_x, to_y
         for i in range(self.m):
-            if i != x and i != y and not isnan(self.d[x, i] - self.d[y, i]):
+            if i != x and i != y and not _hole(self.d[x, i] - self.d[y, i]):
                 shared += 1
                 lead += self.d[x, i] - self.d[y, i]
                 spread += self.variance[y, i] - self.variance[x, i]
@@ -83,7 +87,7 @@ cdef class _Joiner:
             if self.weighted:
                 self.variance[i, x] = self.variance[x, i] = _mixed(
                     self.variance[x, i], self.variance[y, i], share
-                ) - (0 if isnan(self.d[x, i] - self.d[y, i]) else share * (1 - share) * between)
+                ) - (0 if _hole(self.d[x, i] - self.d[y, i]) else share * (1 - share) * between)
             self.d[i, x] = self.d[x, i] = _mixed(self.d[x, i] - to_x, self.d[y, i] - to_y, share)
         self.d[x, x] = self.variance[x, x] = 0
         self.count(x, 1)
@@ -197,7 +201,7 @@ cdef class Incomplete(_Joiner):
         cdef double score, share, best = -1
         for x in range(self.m):
             for y in range(x):
-                if isnan(self.d[x, y]):
+                if _hole(self.d[x, y]):
                     holes = True
                     continue
                 score = -INFINITY
@@ -227,9 +231,9 @@ cdef class Incomplete(_Joiner):
         self.scratch[:] = self.d[pair.y, :]
         self.scratch[pair.x] = self.scratch[pair.y] = NAN
         for i in range(self.m):
-            filled += (not isnan(self.d[pair.x, i])) != (not isnan(self.d[pair.y, i]))
+            filled += _hole(self.d[pair.x, i]) != _hole(self.d[pair.y, i])
             margin = self.d[pair.x, i] - self.d[pair.x, pair.y] + self.slack
-            if i != pair.x and i != pair.y and not isnan(margin):
+            if i != pair.x and i != pair.y and not _hole(margin):
                 own, self.scratch[i] = self.scratch[i], NAN
                 dq_tally(&self.d[i, 0], &self.scratch[0], self.m, margin, agree, known)
                 self.scratch[i] = own
@@ -238,7 +242,7 @@ cdef class Incomplete(_Joiner):
     cdef void count(self, Py_ssize_t cluster, double sign) noexcept nogil:
         cdef Py_ssize_t x
         for x in range(self.m):
-            if not isnan(self.d[cluster, x]):
+            if not _hole(self.d[cluster, x]):
                 dq_share(
                     &self.total[x, 0], &self.shared[x, 0], &self.d[cluster, 0], x,
                     self.d[cluster, x], sign,
@@ -254,7 +258,7 @@ cdef class Incomplete(_Joiner):
         for x in range(self.m):
             total, shared = 0, 0
             for i in range(self.m):
-                if not isnan(self.d[x, i] + self.d[cluster, i]):
+                if not _hole(self.d[x, i] + self.d[cluster, i]):
                     total, shared = total + self.d[x, i] + self.d[cluster, i], shared + 1
             self.total[x, cluster] = self.total[cluster, x] = total
             self.shared[x, cluster] = self.shared[cluster, x] = shared

@@ -129,6 +129,8 @@ def tree_from(distances: Floats, taxa: Sequence[str], method: Part) -> Topology:
         raise broken(method, "must return an integer parent, and a length, for each node")
     if np.isinf(length).any():
         raise broken(method, "returned an infinite length")
+    if lengths is not None and np.isnan(length[parent >= 0]).any():
+        raise broken(method, "returned NaN for a length; return None for no lengths")
     inner = (len(taxa) <= parent) & (parent < len(parent))
     if len(parent) > len(taxa) and parent[~inner].tolist() == [-1]:
         tree = Topology.from_parents(taxa, parent, length=length)

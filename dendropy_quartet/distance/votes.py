@@ -15,7 +15,7 @@ from dendropy_quartet.core.work import Work
 from dendropy_quartet.distance.anchored import Values
 from dendropy_quartet.distance.estimators import Mean, row_sums
 from dendropy_quartet.distance.setting import DISTIQUE, AnchorSetting, anchored_values
-from dendropy_quartet.hooks.calls import broken, call_part, checked_floats
+from dendropy_quartet.hooks.calls import broken, call_part, checked_probabilities
 from dendropy_quartet.hooks.registry import Part
 from dendropy_quartet.loci.base import Loci
 from dendropy_quartet.loci.gene_tables import looked_up
@@ -24,13 +24,6 @@ from dendropy_quartet.loci.gene_tables import looked_up
 TABLE_TAXA = 120
 #: How many quartets of species are listed at once, and the most for one set of four groups.
 _BLOCK, MOST_LISTED = 1 << 20, 1 << 23
-
-
-def _probabilities(part: Part, returned: object, rows: int) -> Floats:
-    values = checked_floats(part, returned, (rows, 3))
-    if rows and not 0 <= values.min() <= values.max() <= 1 + 1e-9:
-        raise broken(part, "returned a probability that is not between 0 and 1")
-    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +97,7 @@ class Votes:
     def shares(self, counts: Floats) -> Floats:
         """Estimate the probabilities of the topologies."""
         returned = call_part(self.estimator, "probabilities", counts.copy())
-        shares = _probabilities(self.estimator, returned, len(counts))
+        shares = checked_probabilities(self.estimator, returned, len(counts))
         if np.abs(row_sums(shares) - 1).max(initial=0) > 1e-6:
             raise broken(self.estimator, "returned probabilities that do not add up to 1")
         return shares
@@ -157,7 +150,7 @@ class Votes:
             chosen = many == count
             block = species_shares[first[chosen, None] + np.arange(count)]
             returned = call_part(self.aggregator, "aggregate", block)
-            means = _probabilities(self.aggregator, returned, len(block))
+            means = checked_probabilities(self.aggregator, returned, len(block))
             shares[rows[chosen]] = means / np.maximum(row_sums(means), 1e-300)[:, None]
 
 

@@ -102,7 +102,9 @@ cdef class _Products:
             for pair in range(self.pairs):
                 count = self.term_count[pair]
                 if count:
-                    dq_add_terms(&self.table[tile, pair, 0], &self.vectors[tile, 0, 0], terms, count)
+                    dq_add_terms(
+                        &self.table[tile, pair, 0], &self.vectors[tile, 0, 0], terms, count
+                    )
                     terms += count
         self.term_count[:] = 0
         self.waiting = 0
@@ -181,7 +183,8 @@ cdef class _Counter:
         cdef int32_t* inside = &self.leaves[node.row, 0]
         cdef Clade* widest = NULL
         cdef Clade* child
-        cdef Py_ssize_t colour, index = node.child, mixed = 0, outside = 0, earlier = 0, meetings = 0
+        cdef Py_ssize_t colour, index = node.child, mixed = 0, outside = 0
+        cdef Py_ssize_t earlier = 0, meetings = 0
         memset(inside, 0, self.groups * sizeof(int32_t))
         while index >= 0:
             child, index = &self.clades[index], self.clades[index].sibling

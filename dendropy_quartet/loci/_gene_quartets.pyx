@@ -140,7 +140,7 @@ def pair_depths(trees, Py_ssize_t taxa, const int32_t[:, ::1] pairs):
 
 
 def listed_counts(trees, Py_ssize_t taxa, pairs, const int32_t[:, ::1] sixes):
-    """Count the topologies of quartets, each given as the rows ab, cd, ac, bd, ad, bc of `pairs`."""
+    """Count the topologies of quartets, given as the rows ab, cd, ac, bd, ad, bc of `pairs`."""
     cdef const uint16_t[:, ::1] depths = pair_depths(trees, taxa, pairs)
     cdef uint16_t[:, ::1] counts = np.empty((sixes.shape[0], 3), dtype=np.uint16)
     with nogil:

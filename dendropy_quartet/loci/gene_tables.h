@@ -109,7 +109,8 @@ DQ_CLONES static void dq_add_paths(int32_t *restrict row, int32_t *restrict rise
 DQ_CLONES static void dq_add_pairs(double *restrict pairs, ptrdiff_t start, ptrdiff_t stop,
                                    const double *restrict x, ptrdiff_t size) {
     for (ptrdiff_t b = 1, first = 0; b < size && first < stop; first += b++) {
-        ptrdiff_t low = first < start ? start - first : 0, high = first + b > stop ? stop - first : b;
+        ptrdiff_t low = first < start ? start - first : 0;
+        ptrdiff_t high = first + b > stop ? stop - first : b;
         if (x[b] != 0)
             for (ptrdiff_t a = low; a < high; a++) pairs[first - start + a] += x[a] * x[b];
     }
