@@ -72,7 +72,10 @@ def test_score_says_how_it_took_gene_roots():
     ("arguments", "message"),
     [
         (["score", SPECIES, GENES, "--criterion", "dollo"], "needs a 0/1 matrix"),
-        (["score", SPECIES, MATRIX, "--criterion", "astral"], "choose from quartet, mdc, camin-sokal"),
+        (
+            ["score", SPECIES, MATRIX, "--criterion", "astral"],
+            "choose from quartet, mdc, camin-sokal",
+        ),
         (["score", SPECIES, MATRIX, "--table", "-"], "by column"),
         (["score", SPECIES, MATRIX, "--gene-roots", "keep"], "option of mdc"),
         (["score", SPECIES, MATRIX, "--criterion", "dollo", "--outgroup", "Alfa,Out"], "no clade"),
