@@ -50,7 +50,7 @@ class GeneModel(Model):
     name = "genes"
 
     def log_discordance(self, length: ArrayLike) -> Floats:
-        return _LOG_TWO_THIRDS - np.asarray(length, dtype=float)
+        return np.asarray(_LOG_TWO_THIRDS - np.asarray(length, dtype=float))
 
     def log_slope(self, length: ArrayLike) -> Floats:
         return self.log_discordance(length)
@@ -81,7 +81,8 @@ class InsertionModel(Model):
 def _odds(share: ArrayLike) -> Floats:
     """Return how many times rarer conflict is than on a branch of length zero."""
     with np.errstate(divide="ignore"):
-        return np.maximum((2 / 3) / np.maximum(1 - np.asarray(share, dtype=float), 0.0), 1.0)
+        odds = (2 / 3) / np.maximum(1 - np.asarray(share, dtype=float), 0.0)
+    return np.asarray(np.maximum(odds, 1.0))
 
 
 def _lambert_w(x: Floats) -> Floats:

@@ -46,7 +46,9 @@ def _supports(forest: Forest, wanted: str | None) -> tuple[Floats, str]:
     for source, first, last in zip(forest.origins.sources, starts, starts[1:], strict=False):
         nodes = slice(forest.offsets[first], forest.offsets[last])
         marks, where = np.unique(mark[nodes], return_inverse=True)
-        present: list[dict[str, float]] = [fields[index] if index >= 0 else {} for index in marks.tolist()]
+        present: list[dict[str, float]] = [
+            fields[index] if index >= 0 else {} for index in marks.tolist()
+        ]
         available = sorted({name for found in present for name in found})
         numbered = sorted((name for name in available if name.isdecimal()), key=int)
         field = wanted or next(iter(numbered[-1:] + [n for n in _USUAL if n in available]), "")

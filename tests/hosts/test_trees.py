@@ -165,7 +165,8 @@ def state():
 before = state()
 from dendropy_quartet import *
 after = state()
-print(json.dumps([[k for k in before if before[k] != after.get(k)], [*after.keys() - before.keys()]]))
+changed = [key for key in before if before[key] != after.get(key)]
+print(json.dumps([changed, [*after.keys() - before.keys()]]))
 """
     changed, added = json.loads(python(code))
     assert changed == []

@@ -17,7 +17,8 @@ FILES = {
     "counted, header": "species n individuals\nElk 2 e1 e2\nYak 1 y1\nOwl 1 o1\nEmu 1 m1\n",
     "tabs": "e1\tElk\ne2\tElk\ny1\tYak\no1\tOwl\nm1\tEmu\n",
     "spaces": "# who is who\ne1 Elk\ne2  Elk\ny1 Yak\no1 Owl\nm1 Emu\n",
-    "spreadsheet": '\ufeffsample;species;\r\n"e1";"Elk";\r\ne2;Elk;\r\n;;\r\ny1;Yak\r\no1;Owl\r\nm1;Emu',
+    "spreadsheet": '\ufeffsample;species;\r\n"e1";"Elk";\r\ne2;Elk;\r\n;;\r\n'
+    "y1;Yak\r\no1;Owl\r\nm1;Emu",
     "species first": "Elk,e1\nElk,e2\nYak,y1\nOwl,o1\nEmu,m1\n",
 }
 
