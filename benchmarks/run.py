@@ -63,6 +63,8 @@ def search(bench: Bench) -> Rows:
         yield partial(row, name, SEARCHERS)
     yield partial(row, "200x1000", ("ASTRAL-IV", "TREE-QMC"))
     yield partial(row, "1000x1000", ())
+    for name in ("tangled", "sparse", "short-ladder", "wide", "wide-gappy"):
+        yield partial(row, name, ("ASTRAL-IV",))
 
 
 def distance(bench: Bench) -> Rows:

@@ -56,7 +56,7 @@ def _check(loci: Loci, exact: bool | None, effort: int) -> None:
     if exact and len(loci.taxa) > MOST_EXACT_TAXA:
         raise InputError(
             f"the exact search triples its time with each taxon and stops at {MOST_EXACT_TAXA}, "
-            f"but the loci have {len(loci.taxa):,}; use the default search, perhaps with more effort"
+            f"but the loci have {len(loci.taxa):,}; use the default search instead"
         )
     lost = [name for name, seen in zip(loci.taxa, loci._resolved_taxa(), strict=True) if not seen]
     if lost:
