@@ -9,7 +9,7 @@ class Parser:
     labels: Interner
     marks: Interner
     offsets: list[int]
-    starts: list[int]
+    lines: list[int]
     unterminated: list[int]
     rejoined: list[int]
     parent_array: Indices

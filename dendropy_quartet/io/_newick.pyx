@@ -88,7 +88,7 @@ cdef class Parser:
     """
 
     cdef readonly Interner labels, marks
-    cdef readonly list offsets, starts, unterminated, rejoined
+    cdef readonly list offsets, starts, lines, unterminated, rejoined
     cdef readonly object parent_array, leaf_array, mark_array, length_array
     cdef int32_t[::1] parent, leaf, mark
     cdef double[::1] length
@@ -103,7 +103,8 @@ cdef class Parser:
         self.data, self.text, self.details = data, data, details
         self.max_label, self.max_nesting, self.max_leaves = max_label, max_nesting, max_leaves
         self.labels, self.marks, self.comments = Interner(), Interner(), bytearray()
-        self.offsets, self.starts, self.unterminated, self.rejoined = [0], [], [], []
+        self.offsets, self.starts, self.lines = [0], [], []
+        self.unterminated, self.rejoined = [], []
         self.parent_array, self.leaf_array, self.mark_array = (
             np.empty(0, dtype=np.int32) for _ in range(3)
         )
@@ -136,10 +137,23 @@ cdef class Parser:
             if self.text[self.at] == b";":
                 self.at += 1
                 continue
+            self.lines.append(self.line_here())
             self.starts.append(self.at)
             self.read_tree()
             self.offsets.append(self.count)
             PyErr_CheckSignals()
+
+    cdef Py_ssize_t line_here(self) except -1:
+        """Count line breaks from the start of the tree before."""
+        cdef Py_ssize_t last = len(self.starts) - 1
+        cdef Py_ssize_t line = self.lines[last] if self.starts else 1
+        cdef const char* at = self.text + <Py_ssize_t>(self.starts[last] if self.starts else 0)
+        while at < self.text + self.at:
+            at = <const char*>memchr(at, 10, self.text + self.at - at)
+            if at == NULL:
+                break
+            at, line = at + 1, line + 1
+        return line
 
     cdef int read_tree(self) except -1:
         cdef Py_ssize_t base = self.count, depth = 0, leaves = 0

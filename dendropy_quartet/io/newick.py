@@ -1,7 +1,6 @@
 """Newick trees into a `Forest`."""
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -31,8 +30,7 @@ def parse_newick(
         raise InputError(f"{where}: {message}") from None
     parser.finish()
 
-    gaps = (data.count(b"\n", start, end) for start, end in pairwise([0, *parser.starts]))
-    lines = list(accumulate(gaps, initial=1))[1:]
+    lines = parser.lines
     origins = Origins(
         [Source(name, len(lines), titles if len(titles) == len(lines) else (), lines)]
     )

@@ -1,6 +1,7 @@
 """From trees as they were read to gene trees: labels become species, and weak branches go."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -31,6 +32,8 @@ def gene_trees(
     labels = _one_spelling(forest, notes)
     if not repeats_are_individuals:
         _refuse_repeats(forest, labels)
+    if not species_of:
+        _warn_of_case(forest, labels)
     species = species_of(labels) if species_of else labels
     taxa = tuple(sorted(set(species)))
     if len(taxa) > limits.MAX_TAXA:
@@ -62,25 +65,43 @@ def _positions(names: Sequence[str], ordered: Sequence[str]) -> Indices:
     return np.array([position[name] for name in names], dtype=np.int32)
 
 
-def _one_spelling(forest: Forest, notes: list[str]) -> list[str]:
-    """Merge spellings such as 'Mus_a' and 'Mus a', unless one tree holds both."""
-    distinct = dict.fromkeys(forest.labels)
-    rivals = [names for names in by_spelling(distinct).values() if len(names) > 1]
+def _never_together(forest: Forest, groups: Iterable[list[str]]) -> list[list[str]]:
+    """Return the groups of two or more labels of which no tree holds two different ones."""
+    rivals = [names for names in groups if len(names) > 1]
     if not rivals:
-        return forest.labels
+        return []
+    distinct = list(dict.fromkeys(forest.labels))
     group = {name: index for index, names in enumerate(rivals) for name in names}
-    spelling = np.append(_positions(forest.labels, list(distinct)), -1)[forest.leaf]
+    spelling = np.append(_positions(forest.labels, distinct), -1)[forest.leaf]
     group_of = np.array([*(group.get(name, -1) for name in distinct), -1])
     nodes = np.flatnonzero(group_of[spelling] >= 0)
     tree = np.searchsorted(forest.offsets, nodes, side="right")
     tree, spelling = np.divmod(np.unique(tree * len(distinct) + spelling[nodes]), len(distinct))
     keys, counts = np.unique(tree * len(rivals) + group_of[spelling], return_counts=True)
     together = set((keys[counts > 1] % len(rivals)).tolist())
+    return [names for index, names in enumerate(rivals) if index not in together]
+
+
+def _one_spelling(forest: Forest, notes: list[str]) -> list[str]:
+    """Merge spellings such as 'Mus_a' and 'Mus a', unless one tree holds both."""
+    spellings = _never_together(forest, by_spelling(dict.fromkeys(forest.labels)).values())
     # The spelling with underscores sorts last, and is the one that files have.
-    merged = {name: max(rivals[index]) for name, index in group.items() if index not in together}
-    if changed := [f"{old!r} as {new!r}" for old, new in merged.items() if old != new]:
-        notes.append(f"Took two spellings for one name: {listed(changed, 3)}.")
+    merged = {name: max(names) for names in spellings for name in names if name != max(names)}
+    if merged:
+        changes = (f"{old!r} as {new!r}" for old, new in merged.items())
+        notes.append(f"Took two spellings for one name: {listed(changes, 3)}.")
     return [merged.get(label, label) for label in forest.labels]
+
+
+def _warn_of_case(forest: Forest, labels: list[str]) -> None:
+    by_case = defaultdict(list)
+    for label in dict.fromkeys(labels):
+        by_case[label.casefold()].append(label)
+    if slips := _never_together(forest, by_case.values()):
+        warn(
+            "kept apart names that differ only in case, though no gene tree has both: "
+            + listed(" and ".join(map(repr, names)) for names in slips)
+        )
 
 
 def _refuse_repeats(forest: Forest, labels: list[str]) -> None:

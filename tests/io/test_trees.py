@@ -200,6 +200,12 @@ def test_a_difference_in_case_is_an_error_that_suggests_the_match():
         dq.local_support(stream("((Elk,b),c,(d,e));"), stream("((elk,b),c,(d,e));"))
 
 
+def test_genes_that_differ_in_the_case_of_a_name_are_pointed_out():
+    with pytest.warns(dq.QuartetWarning, match="only in case.*'Elk' and 'elk'"):
+        assert len(dq.read_loci(stream("((Elk,b),c,d);", "((elk,b),c,d);")).taxa) == 5
+    assert len(dq.read_loci(stream("((Elk,elk),c,d);", "((elk,b),c,d);")).taxa) == 5
+
+
 def test_only_shared_taxa_are_scored_with_one_warning():
     wider = GENES.replace("é", "(é,y)")
     with pytest.warns(dq.QuartetWarning, match="only the loci have y; only the tree has x") as seen:
