@@ -29,7 +29,16 @@ extensions = [
     for source in sorted(Path("dendropy_quartet").rglob("*.pyx"))
 ]
 
+# Cython's own support code is most of each module; sharing it makes the build much quicker.
+SHARED = "dendropy_quartet.core._shared"
+extensions.append(Extension(SHARED, [SHARED.replace(".", "/") + ".c"], extra_compile_args=FLAGS))
+
 setup(
-    ext_modules=cythonize(extensions, build_dir="build", compiler_directives=DIRECTIVES),
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build",
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SHARED,
+    ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )
