@@ -44,7 +44,7 @@ def posterior_and_bootstrap(taxa, mean_branch, genes, sites, replicates, seed):
 
 
 def run(runner):
-    taxa, genes, replicates, sets = (10, 30, 10, 2) if runner.quick else (24, 200, 50, 12)
+    taxa, genes, replicates, sets = (10, 30, 10, 2) if runner.quick else (24, 200, 50, 20)
     (mean,) = mean_branches(runner, [DISCORDANCE], taxa)
     design = {"taxa": taxa, "mean_branch": mean, "genes": genes, "replicates": replicates}
     tasks = [design | {"sites": n, "seed": seed} for seed in range(sets) for n in (100, 400)]

@@ -32,7 +32,7 @@ def estimated_genes(level, taxa, mean_branch, counts, sites, seed):
 
 
 def data_sets(runner):
-    taxa, counts, replicates = (9, [10, 20], 1) if runner.quick else (TAXA, [25, 100], 8)
+    taxa, counts, replicates = (9, [10, 20], 1) if runner.quick else (TAXA, [25, 100], 5)
     means = mean_branches(runner, LEVELS.values(), taxa)
     design = {"taxa": taxa, "counts": counts, "sites": SITES}
     tasks = [

@@ -76,11 +76,13 @@ def discordance(species, genes):
     return distance((tree_file(species) for _ in genes), genes)
 
 
-def mean_branch_for(target, taxa):
+def mean_branch_for(target, taxa, leaves=2400):
     """Find the mean branch length at which Yule trees have a paper's level of discordance."""
 
     def excess(log_mean):
-        trees = [yule_species(taxa, float(np.exp(log_mean)), seed) for seed in range(2400 // taxa)]
+        trees = [
+            yule_species(taxa, float(np.exp(log_mean)), seed) for seed in range(leaves // taxa)
+        ]
         genes = [
             dq.simulate_gene_trees(tree_file(tree), 1, seed=n)[0] for n, tree in enumerate(trees)
         ]
@@ -91,5 +93,6 @@ def mean_branch_for(target, taxa):
 
 def mean_branches(runner, targets, taxa):
     """Return the mean branch length for each level of discordance."""
-    tasks = [{"target": target, "taxa": taxa} for target in targets]
+    rough = {"leaves": 200} if runner.quick else {}
+    tasks = [{"target": target, "taxa": taxa} | rough for target in targets]
     return [row["mean_branch"] for row in runner.map(mean_branch_for, tasks)]

@@ -7,6 +7,20 @@ MEASURES = {"posterior": "local posterior", "bootstrap": "site-only bootstrap"}
 RATES = (0.01, 0.05)
 
 
+def _recalls(rows, key):
+    """Return the recall, in percent, that each false-positive rate allows."""
+    roc = pooled(rows, key).roc()
+    allowed = (roc["false_positive_rate"] <= rate for rate in RATES)
+    return 100 * np.array([roc["recall"][flags].max(initial=0) for flags in allowed])
+
+
+def _difference(rows):
+    """Return a 95% interval for the posterior's gain in recall, by resampling the data sets."""
+    draws = np.random.default_rng(1).choice(rows, (400, len(rows)))
+    gains = [_recalls(draw, "posterior") - _recalls(draw, "bootstrap") for draw in draws]
+    return [f"{low:+.0f} to {high:+.0f}" for low, high in np.percentile(gains, [2.5, 97.5], 0).T]
+
+
 def report(results, folder):
     lengths = values_of(results, "sites")
     figure, axes = panels(len(lengths))
@@ -17,11 +31,10 @@ def report(results, folder):
         for colour, (key, name) in zip(COLOURS, MEASURES.items(), strict=False):
             accuracy = pooled(own, key)
             roc = accuracy.roc()
-            rate, recall = roc["false_positive_rate"], roc["recall"]
-            panel.plot(rate, recall, color=colour, label=name)
-            shares = [recall[rate <= most].max(initial=0) for most in RATES]
-            shares += [accuracy.precision(0.95), accuracy.recall(0.95)]
-            rows.append([sites, error, name, *(f"{100 * share:.1f}" for share in shares)])
+            panel.plot(roc["false_positive_rate"], roc["recall"], color=colour, label=name)
+            firm = 100 * accuracy.precision(0.95), 100 * accuracy.recall(0.95)
+            rows.append([sites, error, name, *(f"{x:.1f}" for x in (*_recalls(own, key), *firm))])
+        rows.append([sites, error, "difference, 95% interval", *_difference(own), "", ""])
         panel.set(xlim=(-0.005, 0.2), ylim=(0.5, 1.01), title=f"{sites} sites a gene")
         panel.set(xlabel="false-positive rate", ylabel="recall")
     save(figure, folder, "bootstrap-roc")

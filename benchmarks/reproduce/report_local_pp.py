@@ -4,6 +4,8 @@ import numpy as np
 from estimated import LEVELS
 from reports import COLOURS, panels, pooled, save, table, values_of, where
 
+from dendropy_quartet.evaluate.comparison import length_errors
+
 #: The paper's Table 2 for true gene trees: precision and recall at 0.99 and at 0.95, on the
 #: true and then on the ASTRAL tree; and its Table 3: log error and RMSE.
 PAPER = {
@@ -48,17 +50,21 @@ def _support_table(large, tree, start):
     return table(["discordance", "genes", "0.99", "paper", "0.95", "paper"], rows)
 
 
+def _without_zeros(rows, name):
+    """Return the log error of the estimates above 0, and the percent that are 0."""
+    true, found = (np.concatenate([row[f"{n}_lengths"] for row in rows]) for n in ("true", name))
+    error = length_errors(true[found > 0], found[found > 0])[1]
+    return f"{error:.2f} ({100 * (found == 0).mean():.1f})"
+
+
 def _length_table(large):
-    rows = [
-        [
-            level,
-            f"{genes:,}",
-            *_length_errors(own),
-            "{:.2f} / {:.2f}".format(*PAPER[level, genes][8:]),
-        ]
-        for level, genes, own in _conditions(large)
-    ]
-    return table(["discordance", "genes", "MAP", "MP-EST", "paper's MAP"], rows)
+    rows = []
+    for level, genes, own in _conditions(large):
+        paper = "{:.2f} / {:.2f}".format(*PAPER[level, genes][8:])
+        positive = [_without_zeros(own, name) for name in ("map", "mpest")]
+        rows.append([level, f"{genes:,}", paper, *_length_errors(own), *positive])
+    header = ["discordance", "genes", "paper's MAP", "MAP", "MP-EST"]
+    return table([*header, "MAP above 0", "MP-EST above 0"], rows)
 
 
 def _estimated_table(small):

@@ -173,14 +173,17 @@ def simulate_gene_trees(
     model = Populations.of(given.tree, individuals, scale, outgroup)
     with working(threads, executor, progress) as work:
         drawn = loci.gene_trees(model, n, missing, seed, work)
-    seen = np.zeros(len(model.labels) + 1, dtype=bool)
-    seen[drawn.row] = True
+    seen = np.full(len(model.labels) + 1, not missing)
+    if missing:
+        seen[drawn.row] = True
     taxa = tuple(sorted({name for name, kept in zip(model.species, seen, strict=False) if kept}))
     position = {name: index for index, name in enumerate(taxa)}
     taxon = np.array([*(position.get(name, -1) for name in model.species), -1], dtype=np.int32)
     genes = SimulatedGeneTrees(
         taxa,
-        PackedTrees(drawn.offsets, drawn.parent, taxon[drawn.row]),
+        PackedTrees(
+            drawn.offsets, drawn.parent, drawn.row if taxa == model.labels else taxon[drawn.row]
+        ),
         list(map(str, range(1, n + 1))),
         notes_of(model, n, "gene tree"),
         species_map=dict(zip(model.labels, model.species, strict=True)),

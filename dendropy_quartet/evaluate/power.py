@@ -69,12 +69,25 @@ class Power:
             table[total, : total + 1] = self._reached(total, np.arange(total + 1))
         return table
 
+    @cached_property
+    def _small_terms(self) -> tuple[Ints, Ints, Floats]:
+        """Return the terms of every small total: it, a first count, and their log weight."""
+        total, first = np.nonzero(self._small_table > 0)
+        ways = gammaln(total + 1.0) - gammaln(first + 1.0) - gammaln(total - first + 1.0)
+        return total, first, ways + np.log(self._small_table[total, first])
+
+    def _small_powers(self, theta: float) -> Floats:
+        total, first, weight = self._small_terms
+        conflict = math.log(max(1 - theta, 1e-300))
+        terms = np.exp(weight + first * math.log(theta) + (total - first) * conflict)
+        return np.asarray(np.bincount(total, terms, len(self._small_table)), dtype=float)
+
     def of(self, total: int, theta: float) -> float:
         """Return the chance with this many loci that speak to the branch."""
+        if total < len(self._small_table):
+            return float(self._small_powers(theta)[total])
         first = _likely(total, theta)
-        small = total < len(self._small_table)
-        reached = self._small_table[total, first] if small else self._reached(total, first)
-        return float(_binomial(first, total, theta) @ reached)
+        return float(_binomial(first, total, theta) @ self._reached(total, first))
 
     def loci_needed(self, theta: float, share: float, probability: float) -> float:
         """Return the number of loci from which the chance stays at `probability` or more.
@@ -87,19 +100,16 @@ class Power:
         if gap < _NARROWEST * 0.999:
             needed = self.loci_needed(1 / 3 + _NARROWEST, share, probability)
             return float(math.ceil(needed * (_NARROWEST / gap) ** 2))
-        known: dict[int, float] = {}
+        small = self._small_powers(theta)
 
         def power(total: int) -> float:
-            if total not in known:
-                known[total] = self.of(total, theta)
-            return known[total]
+            return float(small[total]) if total < len(small) else self.of(total, theta)
 
         def enough(loci: int) -> bool:
             if share == 1 or loci * share > _SMALL:
                 return power(round(loci * share)) >= probability
             totals = _likely(loci, share)
-            powers = [power(total) for total in totals.tolist()]
-            return float(_binomial(totals, loci, share) @ powers) >= probability
+            return float(_binomial(totals, loci, share) @ small[totals]) >= probability
 
         low, high = 0, math.ceil(1 / (share * gap**2))
         while not enough(high):

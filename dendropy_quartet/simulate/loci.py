@@ -90,9 +90,18 @@ def gene_trees(
     model: Populations, count: int, missing: float, seed: int, work: Work
 ) -> Genealogies:
     """Draw gene trees, and keep them all."""
-    offsets, *columns = zip(*gene_chunks(model, count, missing, seed, work), strict=True)
-    sizes = np.concatenate([[0], *map(np.diff, offsets)])
-    return Genealogies(np.cumsum(sizes, dtype=np.int64), *map(np.concatenate, columns))
+    chunks = gene_chunks(model, count, missing, seed, work)
+    # Pages that missing leaves spare are never touched, and so take no memory.
+    most = count * (2 * len(model.labels) - 1)
+    parent, row, length = np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most)
+    offsets, done = np.zeros(count + 1, dtype=np.int64), 0
+    for chunk in chunks:
+        ends = offsets[done] + chunk.offsets[1:]
+        nodes = slice(offsets[done], ends[-1])
+        parent[nodes], row[nodes], length[nodes] = chunk.parent, chunk.row, chunk.length
+        offsets[done + 1 : done + 1 + len(ends)] = ends
+        done += len(ends)
+    return Genealogies(offsets, parent, row, length).between(0, count)
 
 
 def informative_lengths(model: Populations, count: int) -> Floats:

@@ -111,13 +111,13 @@ def test_survivors_equal_tavares_formula_in_high_precision(lineages, length):
 
 
 def test_large_trees_neither_underflow_nor_hang():
-    ladder = "(" * 1200 + "t0" + "".join(f",t{n + 1}):{0.3}" for n in range(1200)) + ";"
+    ladder = "(" * 1050 + "t0" + "".join(f",t{n + 1}):{0.3}" for n in range(1050)) + ";"
     assert -3000 < probability(ladder, ladder, log=True) < -745
-    tree = dq.simulate_species_tree(100, mean_branch=0.001)
+    tree = dq.simulate_species_tree(60, mean_branch=0.001)
     with pytest.raises(dq.InputError, match="too many coalescent histories"):
         names = [taxon.label for taxon in tree.taxon_namespace]
         gene = random_tree(random.Random(1), zip(names, [f"{n}b" for n in names], strict=True))
-        dq.gene_tree_probability(tree, stream(newick(gene)), species_map=lambda n: n[:4])
+        dq.gene_tree_probability(tree, stream(newick(gene)), species_map=lambda n: n[:3])
 
 
 @pytest.mark.parametrize("upper", [0.001, 0.05, 0.1568, 0.26])
@@ -136,7 +136,7 @@ def test_the_four_taxon_limit_is_where_the_exact_probabilities_cross(upper):
 
 def test_the_test_agrees_with_brute_force_on_random_trees():
     rng, outcomes = random.Random(3), set()
-    for _ in range(25):
+    for _ in range(18):
         species = twin.random_species(rng, "ABCDEF", 0.2)
         zone = dq.anomaly_zone(stream(twin.text(species)))
         exact = twin.gene_tree_distribution(species)

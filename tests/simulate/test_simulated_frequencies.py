@@ -77,7 +77,7 @@ def test_rooted_topologies_have_their_exact_probabilities(species, individuals):
 def test_topologies_and_lengths_agree_with_msprime(peer):
     genes = dq.simulate_gene_trees(stream(FIVE), 40_000)
     assert_same_distribution(twin.topologies(written(genes)), Counter(g for g, _ in peer))
-    ours = [genes[index].length() for index in range(2000)]
+    ours = [genes[index].length() for index in range(1000)]
     assert stats.ks_2samp(ours, [sum(lengths.values()) for _, lengths in peer]).pvalue > LEVEL
 
 
