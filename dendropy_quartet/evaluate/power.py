@@ -9,7 +9,7 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.special import bdtr, betaincc, betaln, gammaln, xlog1py, xlogy
+from scipy.special import bdtr, betaln, gammaln, xlog1py, xlogy
 
 from dendropy_quartet.core.arrays import Floats, Ints
 
@@ -46,7 +46,7 @@ class Power:
         count = np.arange(lowest, max(int(first.max()), int(rest.max()) - lowest) + 1)
         x, y = count + 1.0, total - count + 1.0
         with np.errstate(divide="ignore"):
-            weight = count * math.log(2) + betaln(x, y) + np.log(betaincc(x, y, 1 / 3))
+            weight = count * math.log(2) + betaln(x, y) + np.log(bdtr(count, total + 1, 1 / 3))
 
         def log_weight(counts: Ints) -> Floats:
             return np.asarray(weight.take(counts - lowest, mode="clip"))
