@@ -22,7 +22,6 @@ SIMULATED = {
     "tangled": ("genes", 30, "-n 80 --mean-branch 0.03 --seed 31", ""),
     "sparse": ("genes", 150, "-n 70 --mean-branch 0.2 --seed 32", "--missing 0.8"),
     "short-ladder": ("genes", 50, "-n 70 --mean-branch 0.05 --ladder --seed 33", "--missing 0.3"),
-    "wide": ("genes", 60, "-n 150 --mean-branch 0.1 --seed 34", ""),
     "wide-gappy": ("genes", 150, "-n 150 --mean-branch 0.3 --seed 35", "--missing 0.7"),
     "26x10000": ("insertions", 10_000, "-n 26", ""),
     "26x100000": ("insertions", 100_000, "-n 26", ""),

@@ -58,12 +58,13 @@ def search(bench: Bench) -> Rows:
             cells.append(cell)
         return [name, f"{score:,}", ours, *cells]
 
-    real = ("primates", "radiation", "mammals", "plants", "palaeognathae", "myotis")
-    for name in (*real, "short-branch", "gappy", "26x10000"):
+    for name in ("primates", "radiation", "mammals", "plants", "short-branch", "gappy", "26x10000"):
         yield partial(row, name, SEARCHERS)
+    for name in ("palaeognathae", "myotis"):
+        yield partial(row, name, ("ASTRAL-III", "TREE-QMC"))
     yield partial(row, "200x1000", ("ASTRAL-IV", "TREE-QMC"))
     yield partial(row, "1000x1000", ())
-    for name in ("tangled", "sparse", "short-ladder", "wide", "wide-gappy"):
+    for name in ("tangled", "sparse", "short-ladder", "wide-gappy"):
         yield partial(row, name, ("ASTRAL-IV",))
 
 

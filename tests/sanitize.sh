@@ -13,4 +13,10 @@ DENDROPY_QUARTET_FLAGS=$flags LDFLAGS=$flags python -m pip install --quiet "$scr
 # Python itself is not instrumented, so the runtime must load first, and its leaks are not ours.
 LD_PRELOAD="$(cc -print-file-name=libasan.so) $(cc -print-file-name=libstdc++.so)"
 export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
-pytest -n auto "$@"
+# These files drive every kernel; the others mostly run Python, which the sanitizer slows fourfold.
+pytest -n auto "$@" \
+    tests/fuzz tests/io/test_{trees,collapse}.py tests/support/test_{counts,result}.py \
+    tests/matrix/test_{formats,insertion_counts}.py tests/search \
+    tests/distance/test_{anchored,gene_tables,methods}.py \
+    tests/parsimony/test_{criteria,mdc,search}.py tests/simulate/test_simulate_usage.py \
+    tests/evidence/test_votes.py -m "not heavy"

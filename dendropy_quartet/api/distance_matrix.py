@@ -68,7 +68,6 @@ class Distances:
                     f"is {matrix[row, column]}, but {rule}"
                 )
         self.values: Floats = (matrix + matrix.T) / 2
-        self.values.flags.writeable = False
         self._host = Host()
         self._inputs: Sequence[Path] = ()
 

@@ -1,12 +1,14 @@
 """Choosing a command, and turning whatever stops it into one message and an exit status."""
 
 import argparse
+import gc
 import importlib
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import dendropy_quartet
 from dendropy_quartet.core.errors import QuartetError, QuartetWarning
@@ -56,6 +58,17 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
+@contextmanager
+def _lasting_objects(own_process: bool) -> Iterator[None]:
+    """Keep the garbage collector off what imports create, now and at exit; it finds nothing."""
+    if own_process:
+        gc.disable()
+    yield
+    if own_process:
+        gc.freeze()
+        gc.enable()
+
+
 def _fail(message: str, status: int) -> int:
     print(f"{PROGRAM}: {message}", file=sys.stderr)
     return status
@@ -80,7 +93,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", QuartetWarning)
             warnings.showwarning = _show_warning
-            args = build_parser(arguments[:1]).parse_args(arguments)
+            with _lasting_objects(argv is None):
+                args = build_parser(arguments[:1]).parse_args(arguments)
             importlib.import_module("dendropy_quartet.cli.plugins").warn_of_taken_names(args)
             args.run(args)
             sys.stdout.flush()

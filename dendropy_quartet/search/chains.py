@@ -26,7 +26,7 @@ class Chain:
     score: int = -1
 
     def climb(self, patience: int = 1, groups: int | None = None) -> Iterator[bool]:
-        """Improve the tree until `patience` rounds of regions and every regrafting have failed.
+        """Improve the tree until no regrafting gains or, with no table, `patience` rounds fail.
 
         This pauses after each step, so that the caller can report progress or stop.
         """
@@ -34,13 +34,12 @@ class Chain:
         yield from map(self._take, interchanges(self.problem, self.tree, self.work))
         failures, size = 0, groups or REGION_GROUPS
         while failures < patience:
-            gained = self._take(rearranged(self.problem, self.tree, size, self.rng, self.work))
-            failures = 0 if gained else failures + 1
-            yield gained
-            if failures == patience and self.problem.table is not None:
-                for tree in regraftings(self.problem.table, self.tree):
-                    failures = 0 if self._take(tree) else failures
-                    yield True
+            before = self.score
+            yield self._take(rearranged(self.problem, self.tree, size, self.rng, self.work))
+            if self.problem.table is not None:
+                before = self.score
+                yield from map(self._take, regraftings(self.problem.table, self.tree))
+            failures = 0 if self.score > before else failures + 1
 
     def _take(self, tree: Topology) -> bool:
         """Keep a tree if it is allowed and better."""

@@ -22,7 +22,7 @@ from dendropy_quartet.search.tables import climbed, exact_tree
 _SETTLED = 0.6
 #: Up to this many groups, the exact search is quicker than a thorough local one.
 _EXACT_GROUPS = 11
-_REBUILDS = [1.0, 0.3, 0.5, 0.3, 0.5, 0.3]
+_REBUILDS = [1.0, 0.4, 0.4]
 
 
 def _regions(

@@ -216,6 +216,7 @@ def test_only_shared_taxa_are_scored_with_one_warning():
         dq.local_support(stream("((a,b),c,(x,z));"), stream(GENES))
 
 
+@pytest.mark.heavy
 def test_a_ladder_of_5000_tips_needs_no_recursion():
     ladder = "(" * 4999 + "t0" + "".join(f",t{i})" for i in range(1, 5000)) + ";"
     support = dq.local_support(stream(ladder), stream(ladder, ladder))

@@ -367,6 +367,7 @@ def with_sheet(change):
     return file.getvalue()
 
 
+@pytest.mark.heavy
 def test_workbooks_that_are_damaged_swollen_or_ambiguous():
     far = b'<row r="99999999999"><c r="A99999999999"><v>1</v></c></row></sheetData>'
     entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))

@@ -173,7 +173,7 @@ def test_a_numpy_criterion_works_with_both_searches(kind, outgroup):
         ({"score": lambda _, tree, states: states[0] * np.nan}, "NaN"),
         ({"score": lambda _, tree, states: states[0] + np.inf}, "infinite"),
         ({"score": lambda *_: 1 / 0}, "ZeroDivisionError"),
-        ({"score": lambda _, tree, states: states.fill(0)}, "read-only"),
+        ({"score": lambda *_: None}, "returned NoneType"),
         ({"rooted": None}, "attribute 'rooted'"),
     ],
 )

@@ -50,6 +50,7 @@ def test_the_exact_search_equals_enumeration(seed, size, individuals):
 
 
 @pytest.mark.parametrize("table_taxa", [128, 0])
+@pytest.mark.heavy
 def test_the_heuristic_nearly_always_ties_the_exact_search(table_taxa, monkeypatch):
     monkeypatch.setattr(heuristic, "TABLE_TAXA", table_taxa)
     ties = 0
@@ -63,6 +64,7 @@ def test_the_heuristic_nearly_always_ties_the_exact_search(table_taxa, monkeypat
 
 @settings(max_examples=10)
 @given(seeds)
+@pytest.mark.heavy
 def test_a_climb_gains_at_every_step_and_leaves_no_better_regrafting(seed):
     rng, taxa, _, loci = draw(seed, 8)
     table = Problem(loci).with_table(SERIAL).table
@@ -102,6 +104,7 @@ def test_stepwise_addition_finds_the_tree_of_the_dominant_quartets(seed):
 
 @settings(max_examples=20)
 @given(seeds, st.sampled_from([1, 2]))
+@pytest.mark.heavy
 def test_the_dynamic_programme_is_best_among_the_trees_of_its_clusters(seed, individuals):
     rng, taxa, genes, loci = draw(seed, 6, individuals=individuals)
     trees = [topology(random_tree(rng, taxa), taxa) for _ in range(6)]
@@ -154,6 +157,7 @@ def test_the_heuristic_respects_a_constraint(seed, table_taxa, monkeypatch):
     assert found.inference.score == exact.inference.score
 
 
+@pytest.mark.heavy
 def test_extra_trees_bring_their_clusters(monkeypatch):
     monkeypatch.setattr(heuristic, "TABLE_TAXA", 0)
     monkeypatch.setattr(chains, "REGION_GROUPS", 4)

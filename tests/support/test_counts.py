@@ -111,6 +111,7 @@ def test_threads_and_executors_change_no_bit(monkeypatch):
         assert (counts(dq.local_support(stream(tree), genes, executor=pool)) == alone).all()
 
 
+@pytest.mark.heavy
 def test_a_score_past_64_bits_is_exact():
     nodes = taxon_names(2**16)
     while len(nodes) > 1:
