@@ -4,9 +4,9 @@ Importing this package adds its methods to both libraries' trees and matrices.
 The names reached from here are the public interface; the subpackages are private.
 """
 
+import importlib as _importlib
 import importlib.util as _importlib_util
 import os as _os
-import sys as _sys
 import typing as _typing
 
 from dendropy_quartet.hosts.attach import attach_methods as _attach_methods
@@ -36,9 +36,7 @@ else:
 
     def _areas():
         for name in _AREAS.split():
-            if _importlib_util.find_spec(f"{__name__}.api.{name}"):
-                __import__(f"{__name__}.api.{name}")
-                yield _sys.modules[f"{__name__}.api.{name}"]
+            yield _importlib.import_module(f"{__name__}.api.{name}")
 
     def __getattr__(name):
         if name == "__all__":

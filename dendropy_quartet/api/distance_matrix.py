@@ -43,7 +43,7 @@ class Distances:
     Attributes
     ----------
     taxa, values
-        As above; `values` is a read-only copy.
+        As above; `values` is copied.
     """
 
     def __init__(self, taxa: Sequence[str], values: ArrayLike) -> None:

@@ -199,6 +199,11 @@ def host_of(loci: Loci) -> Host:
     return _HOSTS.get(loci) or Host()
 
 
+def set_host(loci: Loci, host: Host) -> None:
+    """Remember the library in which trees built from these loci are to come back."""
+    _HOSTS[loci] = host
+
+
 def load_loci(data: Data, reading: Reading) -> Loci:
     """Read gene trees or a matrix, and remember which library they came from."""
     if isinstance(data, Loci):
@@ -207,7 +212,7 @@ def load_loci(data: Data, reading: Reading) -> Loci:
         hosts: list[Host] = []
         loci = _read(data, reading, hosts)
         host = hosts[0] if hosts else Host()
-    _HOSTS[loci] = host
+    set_host(loci, host)
     return loci
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dendropy_quartet.api.inputs import _HOSTS, HostTree, TreeSource, host_of, load_tree, paths_in
+from dendropy_quartet.api.inputs import HostTree, TreeSource, host_of, load_tree, paths_in, set_host
 from dendropy_quartet.api.progress import working
 from dendropy_quartet.core.arrays import Ints
 from dendropy_quartet.core.cells import Cells
@@ -60,7 +60,8 @@ class SimulatedGeneTrees(GeneTrees):
         if isinstance(index, slice):
             return [self[gene] for gene in range(len(self))[index]]
         index = range(len(self))[index]
-        _HOSTS[self] = host = host_of(self).shared()
+        host = host_of(self).shared()
+        set_host(self, host)
         _, parent, row, length = self._drawn.between(index, index + 1)
         return host.tree(Topology(tuple(self.species_map), parent, row, length), rooted=True)
 
@@ -190,7 +191,7 @@ def simulate_gene_trees(
         _drawn=drawn,
         _inputs=[os.path.abspath(path) for path in paths_in([tree])],
     )
-    _HOSTS[genes] = given.host
+    set_host(genes, given.host)
     return genes
 
 
@@ -233,7 +234,7 @@ def simulate_insertions(
     )
     matrix._notes = notes_of(model, n, "informative insertion")
     matrix._inputs = [os.path.abspath(path) for path in paths_in([tree])]
-    _HOSTS[matrix] = given.host
+    set_host(matrix, given.host)
     return matrix
 
 

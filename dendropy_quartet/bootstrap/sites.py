@@ -18,7 +18,7 @@ from dendropy_quartet.core.errors import InputError, counted, listed
 from dendropy_quartet.core.forest import Forest
 from dendropy_quartet.core.taxa import match_names, spelling_key, suggestion
 from dendropy_quartet.loci import _prune
-from dendropy_quartet.loci.gene_input import SpeciesOf, _refuse_repeats
+from dendropy_quartet.loci.gene_input import SpeciesOf, refuse_repeats
 from dendropy_quartet.loci.genes import GeneTrees
 from dendropy_quartet.loci.packed import PackedTrees
 
@@ -48,7 +48,7 @@ class GeneBootstraps:
         self._digest = hashlib.sha256()
         for name, forest in genes:
             if not allow_repeats:
-                _refuse_repeats(forest, forest.labels)
+                refuse_repeats(forest, forest.labels)
             self._add(name, forest)
 
     def __len__(self) -> int:

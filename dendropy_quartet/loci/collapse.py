@@ -35,7 +35,7 @@ def _describe(field: str, available: list[str]) -> str:
     return "[number] comments" if field == "comment" else f"{field!r} in the comments"
 
 
-def _supports(forest: Forest, wanted: str | None) -> tuple[Floats, str]:
+def node_supports(forest: Forest, wanted: str | None) -> tuple[Floats, str]:
     """Return the support of each node, NaN where it has none, and say where it was found."""
     assert forest.details is not None
     fields = [_fields(*mark) for mark in forest.details.marks]
@@ -103,7 +103,7 @@ def weak_branches(forest: Forest, threshold: float, field: int | str | None) -> 
     """
     if not math.isfinite(threshold) or threshold < 0:
         raise InputError(f"the threshold for collapsing must be 0 or more, not {threshold}")
-    support, origin = _supports(forest, None if field is None else str(field))
+    support, origin = node_supports(forest, None if field is None else str(field))
     _check_scale(forest, support, threshold)
     weak, known = support < threshold, ~np.isnan(support)
     inner = (forest.leaf < 0) & (forest.parent >= 0)

@@ -31,7 +31,7 @@ def gene_trees(
     notes: list[str] = []
     labels = _one_spelling(forest, notes)
     if not repeats_are_individuals:
-        _refuse_repeats(forest, labels)
+        refuse_repeats(forest, labels)
     if not species_of:
         _warn_of_case(forest, labels)
     species = species_of(labels) if species_of else labels
@@ -104,7 +104,8 @@ def _warn_of_case(forest: Forest, labels: list[str]) -> None:
         )
 
 
-def _refuse_repeats(forest: Forest, labels: list[str]) -> None:
+def refuse_repeats(forest: Forest, labels: list[str]) -> None:
+    """Refuse a tree that has one of `labels`, which respell those of the forest, twice."""
     distinct = list(dict.fromkeys(labels))
     leaf = forest.leaf
     if len(distinct) < len(labels):

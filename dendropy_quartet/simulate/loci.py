@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dendropy_quartet.core.arrays import Floats, Indices, Ints
 from dendropy_quartet.core.errors import InputError
-from dendropy_quartet.core.work import Work, spans
+from dendropy_quartet.core.work import Work, checked_seed, spans
 from dendropy_quartet.io.tree_writers import quoted
 from dendropy_quartet.simulate import _text
 from dendropy_quartet.simulate.populations import Populations, whole_number
@@ -45,11 +45,6 @@ class Genealogies(NamedTuple):
         names = [quoted(label).encode(errors="backslashreplace") for label in labels]
         for start, stop in spans(len(self.offsets) - 1, _TASK_LEAVES // len(labels)):
             yield _text.newick_lines(*self.between(start, stop), names)
-
-
-def checked_seed(seed: int) -> int:
-    """Refuse a seed that the generator cannot take."""
-    return whole_number(seed, "the seed", 0, 2**63 - 1)
 
 
 def _check(model: Populations, count: int, missing: float, seed: int) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from dendropy_quartet.core import limits
 from dendropy_quartet.core.errors import InputError
 from dendropy_quartet.core.topology import Topology
-from dendropy_quartet.simulate.loci import checked_seed
+from dendropy_quartet.core.work import checked_seed
 from dendropy_quartet.simulate.populations import whole_number
 
 
