@@ -63,11 +63,6 @@ class InsertionMatrix:
         self._report(cells)
 
     @classmethod
-    def _from_states(cls, row_names: Sequence[str], states: States) -> Self:
-        """Take states unchecked. Rows that share a name are individuals of that species."""
-        return cls._from_cells(Cells(row_names, states, "the matrix"), row_names)
-
-    @classmethod
     def _from_cells(cls, cells: Cells, species: Sequence[str]) -> Self:
         matrix = cls.__new__(cls)
         matrix._fill(cells, species)
